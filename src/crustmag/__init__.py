@@ -1,0 +1,1 @@
+"""Predict Earth's crustal magnetic field from geology."""

@@ -1,0 +1,58 @@
+"""How crustmag complains about input."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Input that cannot be used. Each problem names the file, the place and the cause."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class InputWarning(UserWarning):
+    """Input that was used, but perhaps not as its author meant."""
+
+
+def warn(message: str) -> None:
+    """Issue an `InputWarning`; the command line prints it as one plain line."""
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def did_you_mean(word: str, options: Iterable[str], *, list_up_to: int = 12) -> str:
+    """A sentence to append to a complaint: the nearest option or, if they are few, all of them."""
+    known = {option.casefold(): option for option in options}
+    if near := difflib.get_close_matches(word.casefold(), known, n=1, cutoff=0.7):
+        return f' Did you mean "{known[near[0]]}"?'
+    if 0 < len(known) <= list_up_to:
+        return f" Choose from: {', '.join(known.values())}."
+    return ""
+
+
+class Problems:
+    """Collects problems so that a user sees all of them at once."""
+
+    def __init__(self) -> None:
+        self._found: dict[str, None] = {}
+
+    def add(self, problem: str) -> None:
+        self._found[problem] = None
+
+    @contextmanager
+    def collect(self) -> Iterator[None]:
+        """Record an `InputError` raised in the block and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            self._found.update(dict.fromkeys(error.problems))
+
+    def raise_if_any(self) -> None:
+        if self._found:
+            raise InputError(*self._found)

@@ -1,0 +1,1 @@
+"""From VIS to Gauss coefficients, and from those to fields and scores."""

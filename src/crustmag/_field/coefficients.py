@@ -1,0 +1,77 @@
+"""Gauss coefficients of a band of degrees, as one flat vector."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from crustmag._errors import InputError
+
+REFERENCE_RADIUS_KM = 6371.2
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+
+@cache
+def degrees_and_orders(lmin: int, lmax: int) -> tuple[Indices, Indices]:
+    """Degree and order of each coefficient. Orders run 0, 1, -1, 2, -2, …; negative means h."""
+    band = np.arange(lmin, lmax + 1)
+    degree = np.repeat(band, 2 * band + 1)
+    position = np.arange(lmin**2, (lmax + 1) ** 2) - degree**2
+    order = np.where(position % 2 == 1, (position + 1) // 2, -(position // 2))
+    degree.flags.writeable = order.flags.writeable = False
+    return degree, order
+
+
+@dataclass(frozen=True)
+class Coefficients:
+    """Schmidt semi-normalised Gauss coefficients in nT at the reference radius.
+
+    `values` holds every g and h of degrees `lmin` to `lmax`, ordered as `degrees_and_orders`
+    says, which is the order of an SHC file. `source` names them in messages.
+    """
+
+    values: Array
+    lmin: int
+    lmax: int
+    source: str = "the model"
+
+    def band(self, lmin: int, lmax: int) -> "Coefficients":
+        """Degrees `lmin` to `lmax`. Degrees that are absent are an error, never zeros."""
+        missing = [
+            str(low) if low == high else f"{low}-{high}"
+            for low, high in ((lmin, min(self.lmin - 1, lmax)), (max(self.lmax + 1, lmin), lmax))
+            if low <= high
+        ]
+        if missing:
+            low, high = max(lmin, self.lmin), min(lmax, self.lmax)
+            narrow = (
+                f"Narrow the band to {low}-{high} (degrees.min and degrees.max in a config, "
+                "--lmin and --lmax for `crustmag score`), or use"
+                if low <= high
+                else "Use"
+            )
+            raise InputError(
+                f"{self.source}: holds degrees {self.lmin}-{self.lmax}, so degrees "
+                f"{' and '.join(missing)} of the band {lmin}-{lmax} are missing. "
+                f"{narrow} a model that covers it."
+            )
+        start = lmin**2 - self.lmin**2
+        stop = (lmax + 1) ** 2 - self.lmin**2
+        return Coefficients(self.values[start:stop], lmin, lmax, self.source)
+
+    def to_cilm(self) -> Array:
+        """The pyshtools layout: g at [0, l, m] and h at [1, l, m], zero below `lmin`."""
+        degree, order = degrees_and_orders(self.lmin, self.lmax)
+        cilm = np.zeros((2, self.lmax + 1, self.lmax + 1))
+        cilm[(order < 0).astype(int), degree, np.abs(order)] = self.values
+        return cilm
+
+    @classmethod
+    def from_cilm(cls, cilm: Array, lmin: int, source: str = "the model") -> "Coefficients":
+        """The inverse of `to_cilm`."""
+        lmax = cilm.shape[1] - 1
+        degree, order = degrees_and_orders(lmin, lmax)
+        return cls(cilm[(order < 0).astype(int), degree, np.abs(order)], lmin, lmax, source)

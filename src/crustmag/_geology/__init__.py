@@ -1,0 +1,1 @@
+"""From polygons and rock lists to provinces on a grid."""
