@@ -1,0 +1,145 @@
+"""The one place where a user's bytes become text."""
+
+import codecs
+import re
+import unicodedata
+from pathlib import Path
+
+from crustmag._errors import InputError, warn
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_BINARY_SIGNATURES = {
+    b"PK\x03\x04": "a zip archive or an Office document",
+    b"\xd0\xcf\x11\xe0": "an Office document",
+    b"\x1f\x8b": "a gzip archive; unpack it first",
+    b"%PDF-": "a PDF document",
+    b"\x89HDF": "an HDF5 or netCDF file",
+    b"CDF\x01": "a netCDF file",
+    b"CDF\x02": "a netCDF file",
+    b"MATLAB 5.0 MAT": "a MATLAB file",
+}
+_CONTROL_CHARACTERS = [chr(code) for code in (*range(9), *range(14, 26), *range(28, 32))]
+_CURE = (
+    "save the file as UTF-8 or, for a table in a config, name its encoding: "
+    "{path: FILE, encoding: cp1250}"
+)
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The text of a file, with `\\n` for every line end and accents composed (NFC).
+
+    A byte-order mark decides the encoding, then `encoding`, then the content. What is not
+    Unicode is read as Windows-1252, with a warning.
+    """
+    return decode(read_bytes(path), path.name, encoding)
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file, or an `InputError` that says why there is none."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder, not a file.")
+        return path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"{path}: no such file.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    """`read_text` for bytes already in hand; `name` is the file's name in messages."""
+    for signature, kind in _BINARY_SIGNATURES.items():
+        if data.startswith(signature):
+            raise InputError(f"{name}: is not a text file but {kind}.")
+    marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if codec := marked or _wide_encoding(data) or encoding:
+        text = _decode_as(data, codec, name)
+    else:
+        try:
+            text = data.decode("utf-8")
+        except UnicodeDecodeError:
+            _refuse_binary(data.decode("latin-1"), name)
+            text = _decode_legacy(data, name)
+    # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    _refuse_binary(text, name)
+    if "\r" in text:
+        text = re.sub(r"\r\r\n|\r\n?", "\n", text)
+    return unicodedata.normalize("NFC", text)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a mark, known by where the zero bytes fall."""
+    head = data[: min(len(data), 4096) // 4 * 4] or data
+    zeros = [head[offset::4].count(0) for offset in range(4)]
+    if zeros[2] == zeros[3] == len(head) // 4 > zeros[0]:
+        return "utf-32-le"
+    if zeros[0] == zeros[1] == len(head) // 4 > zeros[3]:
+        return "utf-32-be"
+    even, odd = zeros[0] + zeros[2], zeros[1] + zeros[3]
+    if odd > max(4 * even, len(head) // 20):
+        return "utf-16-le"
+    if even > max(4 * odd, len(head) // 20):
+        return "utf-16-be"
+    return None
+
+
+def _decode_as(data: bytes, encoding: str, name: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
+        raise InputError(
+            f"{name}, line {line}: is not valid {encoding} text. The file is damaged or has "
+            "another encoding; save it as UTF-8."
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f'{name}: unknown encoding "{encoding}". '
+            "Use a name such as utf-8, cp1250, cp1251, cp1252, mac_roman or shift_jis."
+        ) from None
+
+
+def _decode_legacy(data: bytes, name: str) -> str:
+    """Read as Windows-1252 the lines that are not UTF-8, and warn about the first."""
+    lines = []
+    first = None
+    for number, raw in enumerate(data.splitlines(keepends=True), start=1):
+        try:
+            lines.append(raw.decode("utf-8"))
+        except UnicodeDecodeError:
+            try:
+                lines.append(raw.decode("cp1252"))
+            except UnicodeDecodeError:
+                raise InputError(
+                    f"{name}, line {number}: is neither UTF-8 nor Windows-1252 text. "
+                    f"Please {_CURE}."
+                ) from None
+            first = first or number
+    if first:
+        word = next(
+            word for word in re.split('[ \t\r\n,;"]', lines[first - 1]) if not word.isascii()
+        )
+        warn(
+            f'{name}, line {first}: is not UTF-8, so it was read as Windows-1252, giving "{word}". '
+            f"If that is wrong, {_CURE}."
+        )
+    return "".join(lines)
+
+
+def _refuse_binary(text: str, name: str) -> None:
+    found = [position for control in _CONTROL_CHARACTERS if (position := text.find(control)) >= 0]
+    if found:
+        position = min(found)
+        line = text.count("\n", 0, position) + 1
+        raise InputError(
+            f"{name}, line {line}: holds the control character {ord(text[position]):#04x}, "
+            "so it is not a text file or it is damaged."
+        )
