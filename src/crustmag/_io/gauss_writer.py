@@ -1,0 +1,31 @@
+"""SHC files that chaosmagpy and pyshtools read too."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from crustmag._field.coefficients import REFERENCE_RADIUS_KM, Coefficients, degrees_and_orders
+
+FORMAT_MARK = "crustmag model, format"
+FORMAT_VERSION = 1
+
+
+def write_shc(
+    path: Path, coefficients: Coefficients, *, epoch: float, comments: Sequence[str] = ()
+) -> None:
+    """Write a static model straight to `path`; the caller makes that atomic."""
+    notes = [
+        f"{FORMAT_MARK} {FORMAT_VERSION}",
+        *(line for comment in comments for line in comment.splitlines()),
+        f"Schmidt semi-normalised Gauss coefficients in nT at radius {REFERENCE_RADIUS_KM} km.",
+        "Columns: degree, order (negative for h), value.",
+    ]
+    degree, order = degrees_and_orders(coefficients.lmin, coefficients.lmax)
+    rows = zip(degree.tolist(), order.tolist(), coefficients.values.tolist(), strict=True)
+    lines = [
+        *("# " + "".join(c if c.isprintable() else " " for c in note) for note in notes),
+        f"{coefficients.lmin} {coefficients.lmax} 1 1 1",
+        repr(float(epoch)),
+        *(f"{n:4d} {m:5d} {value: .16e}" for n, m, value in rows),
+    ]
+    # Other programs open the file in the local encoding, so it holds only ASCII.
+    path.write_bytes("\n".join([*lines, ""]).encode("ascii", errors="backslashreplace"))

@@ -1,0 +1,36 @@
+"""CSV files that are safe to open in a spreadsheet."""
+
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from crustmag._io.table_cells import protect
+
+_UNREADABLE = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
+
+
+def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write UTF-8 CSV straight to `path`; the caller makes that atomic.
+
+    Floats keep every digit, and None and NaN are blank. Text that a spreadsheet would run as a
+    formula gets a leading apostrophe, which `read_table` removes.
+    """
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(map(_format, header))
+        writer.writerows(map(_format, row) for row in rows)
+
+
+def _format(value: object) -> str:
+    if isinstance(value, float | np.floating):
+        return "" if value != value else repr(float(value))
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, int | np.integer):
+        return str(value)
+    if value is None:
+        return ""
+    return protect(_UNREADABLE.sub("\ufffd", re.sub("\r\n?", "\n", str(value))))

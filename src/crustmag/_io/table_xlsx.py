@@ -1,0 +1,94 @@
+"""Excel workbooks, split into cells."""
+
+import datetime
+import io
+import unicodedata
+import warnings
+import zipfile
+from typing import Any
+
+import openpyxl
+
+from crustmag._errors import InputError
+from crustmag._io.table_cells import Cell, Date, Faulty, Number, Sheet, to_cell
+from crustmag._limits import MAX_TABLE_ROWS
+
+_MAX_UNPACKED_BYTES = 500_000_000
+_UNCALCULATED = (
+    "holds a formula that was never calculated. Open the workbook in a spreadsheet program and "
+    "save it, or type the value"
+)
+_MERGED = Faulty("", "is merged with the cell to its left. Unmerge them and fill in each")
+
+
+def read_sheets(data: bytes, name: str, wanted: str | None) -> dict[str, Sheet]:
+    """The sheets by title: all that are visible, and the `wanted` one even if it is hidden."""
+    values = _load(data, name, data_only=True)
+    formulas = _load(data, name, data_only=False)
+    shown = [
+        sheet.title
+        for sheet in values.worksheets
+        if sheet.sheet_state == "visible" or sheet.title.casefold() == (wanted or "").casefold()
+    ]
+    return {
+        title: Sheet(
+            name if len(shown) == 1 else f'{name}, sheet "{title}"',
+            _rows(values[title], formulas[title], name),
+        )
+        for title in shown
+    }
+
+
+def _load(data: bytes, name: str, *, data_only: bool) -> Any:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        if unpacked <= _MAX_UNPACKED_BYTES:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # about styles and extensions that it drops
+                return openpyxl.load_workbook(io.BytesIO(data), data_only=data_only)
+    except Exception:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise InputError(
+            f"{name}: is not an .xlsx workbook, or it is damaged. "
+            "Save the table as .xlsx or as CSV UTF-8."
+        ) from None
+    raise InputError(
+        f"{name}: unpacks to more than the limit of {_MAX_UNPACKED_BYTES // 10**6} MB. "
+        "Save the table alone as CSV UTF-8."
+    )
+
+
+def _rows(values: Any, formulas: Any, name: str) -> dict[int, list[Cell]]:
+    # `iter_rows` would create every cell up to the last formatted one, which may be billions.
+    cells = {
+        place: cell
+        for place, source in values._cells.items()
+        if (cell := _cell(source, formulas._cells.get(place)))
+    }
+    for merged in values.merged_cells.ranges:
+        if anchor := cells.get((merged.min_row, merged.min_col)):
+            for row, column in merged.cells:
+                cells[row, column] = anchor if column == merged.min_col else _MERGED
+    numbers = sorted({row for row, _ in cells})
+    if len(numbers) > MAX_TABLE_ROWS + 1:
+        raise InputError(f"{name}: has more than the limit of {MAX_TABLE_ROWS:,} rows.")
+    width = max((column for (_, column), cell in cells.items() if cell), default=0)
+    return {row: [cells.get((row, column + 1), "") for column in range(width)] for row in numbers}
+
+
+def _cell(source: Any, formula: Any) -> Cell:
+    value = source.value
+    if value is None:
+        # A formula whose result is empty text has the type "str".
+        if formula is not None and formula.data_type == "f" and source.data_type != "str":
+            return Faulty("=", _UNCALCULATED)
+        return ""
+    if source.data_type == "e":
+        return Faulty(str(value), f"holds the spreadsheet error {value}. Correct or clear the cell")
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, int | float):
+        return Number(repr(value).removesuffix(".0"))
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return Date(str(value).removesuffix(" 00:00:00"))
+    return to_cell(unicodedata.normalize("NFC", str(value)))

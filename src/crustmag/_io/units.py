@@ -1,0 +1,66 @@
+"""Units of volume susceptibility."""
+
+import math
+import re
+import unicodedata
+
+from crustmag._errors import InputError
+
+_CGS = r"cgs(?:emu)?|emu(?:/(?:cm\^?3|cc)|cm\^?-3)(?:/?oe(?:\^?-1)?)?|g/oe|gaussian"
+_UNIT = re.compile(rf"(?P<before>.*?)(?P<system>si|{_CGS})(?P<after>.*)")
+_PREFIXES = {"": 0, "m": -3, "milli": -3, "u": -6, "μ": -6, "micro": -6}
+_POWER = re.compile(r"(?:1(?:[.,]0*)?)?e([-+]?\d\d?)|(?:1x)?10(?:\^|e(?=-)|(?=-))([-+]?\d\d?)")
+_DECIMAL = re.compile(r"0[.,](0{0,11})1|1(0{0,12})")
+_EXAMPLES = "Use SI, 1e-3 SI, 1e-5 SI, 1e-6 SI, cgs or 1e-6 cgs."
+
+
+def susceptibility_scale(unit: str) -> float:
+    """The multiplier that turns a volume susceptibility in `unit` into SI.
+
+    The message of an `InputError` has no place; the caller puts one before it.
+    """
+    text = _simplify(unit)
+    if re.search(r"/k?g\b|kg-1|mol|3g-1", text):
+        raise InputError(
+            f'"{unit}" is a unit of mass or molar susceptibility. Convert the values to volume '
+            f"susceptibility. {_EXAMPLES}"
+        )
+    match = _UNIT.fullmatch(text)
+    factor = (match["before"] + match["after"] if match else text).strip("x").removesuffix("-")
+    exponent = _exponent(factor)
+    if not match and exponent:
+        raise InputError(f'the unit "{unit}" does not say whether it is SI or cgs. {_EXAMPLES}')
+    if not match or exponent is None or (match["before"] and match["after"]):
+        raise InputError(f'unknown susceptibility unit "{unit}". {_EXAMPLES}')
+    system = "SI" if match["system"] == "si" else "cgs"
+    if exponent > 0:
+        raise InputError(
+            f'the unit "{unit}" is ambiguous: the values may have been multiplied by that '
+            f'factor already, or not yet. If 1 stands for 1e-{exponent} {system}, write "1e-'
+            f'{exponent} {system}".'
+        )
+    # 10E-3 is 0.01 to a computer and 0.001 to most people who write it.
+    if "10e" in factor:
+        raise InputError(
+            f'the unit "{unit}" is ambiguous. Write "1e{exponent} {system}" or '
+            f'"1e{exponent + 1} {system}".'
+        )
+    return float(f"1e{exponent}") * (1.0 if system == "SI" else 4 * math.pi)
+
+
+def _simplify(unit: str) -> str:
+    """One spelling: lower case, x for times, ^ for powers, and no spaces or filler words."""
+    text = re.sub("(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", unit)
+    text = unicodedata.normalize("NFKC", text).casefold().replace("**", "^")
+    text = text.translate(str.maketrans("−–‐×*·", "---xxx"))
+    text = re.sub(r"(?<=[a-z])\.|\b(?:in|units?|volume|vol|dimensionless)\b|,(?!\d)", "", text)
+    return re.sub(r"[\s_()\[\]{}]", "", text)
+
+
+def _exponent(factor: str) -> int | None:
+    """The power of ten that a prefix or number stands for."""
+    if power := _POWER.fullmatch(factor):
+        return int(power[1] or power[2])
+    if decimal := _DECIMAL.fullmatch(factor):
+        return len(decimal[2]) if decimal[1] is None else -len(decimal[1]) - 1
+    return _PREFIXES.get(factor)
