@@ -1,0 +1,30 @@
+"""Coordinate reference systems, as grids and polygon files state them."""
+
+import pyproj
+
+from crustmag._errors import InputError
+
+
+def parse_crs(text: str, source: str) -> pyproj.CRS:
+    """The horizontal CRS that an EPSG code, PROJ string or WKT describes."""
+    try:
+        crs = pyproj.CRS.from_user_input(text).to_2d()
+        if crs.is_geographic or crs.is_projected:
+            pyproj.Transformer.from_crs(crs, "EPSG:4326")
+            return crs
+    except (pyproj.exceptions.ProjError, ValueError):
+        pass
+    raise InputError(
+        f'{source}: "{str(text)[:60]}" is not a known coordinate system of the Earth. '
+        "Set crs to an EPSG code (such as EPSG:4326), a PROJ string or WKT."
+    )
+
+
+def is_in_degrees(crs: pyproj.CRS) -> bool:
+    """Whether coordinates are ordinary longitude and latitude, in degrees from Greenwich."""
+    return (
+        crs.is_geographic
+        and not crs.is_derived
+        and abs(crs.axis_info[0].unit_conversion_factor - 0.0174532925) < 1e-9
+        and (crs.prime_meridian is None or crs.prime_meridian.longitude == 0)
+    )

@@ -1,0 +1,84 @@
+"""Polygons from any CRS to longitude and latitude, with their edges where they were drawn."""
+
+import math
+
+import numpy as np
+import pyproj
+import shapely
+
+from crustmag._geology.sphere import polygon_parts
+from crustmag._io.grid_crs import is_in_degrees
+
+_LONGEST_EDGE_M = 200_000
+_TOLERANCE_DEG = 2e-5  # about 2 m
+_MOST_HALVINGS = 16
+
+
+class OffTheMapError(ValueError):
+    """Coordinates that have no place on Earth in their CRS."""
+
+
+class ToDegrees:
+    """Converts geometry from one CRS to WGS 84 longitude and latitude."""
+
+    def __init__(self, crs: pyproj.CRS) -> None:
+        self._transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        self._in_degrees = is_in_degrees(crs)
+        self._unchanged = crs.equals("EPSG:4326", ignore_axis_order=True)
+        unit_m = crs.axis_info[0].unit_conversion_factor * (6.4e6 if crs.is_geographic else 1)
+        self._longest_edge = _LONGEST_EDGE_M / unit_m
+        self._farthest = 1e8 / unit_m
+
+    def __call__(self, geometry: shapely.Geometry) -> shapely.Geometry:
+        extent = np.abs(shapely.get_coordinates(geometry)).max(axis=0)
+        if self._in_degrees:
+            if not (extent[0] <= 540 and extent[1] <= 90.001):
+                raise OffTheMapError
+            return geometry if self._unchanged else shapely.transform(geometry, self._shift_datum)
+        if not extent.max() <= self._farthest:
+            raise OffTheMapError
+        polygons = []
+        for polygon in polygon_parts(geometry):
+            rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(polygon)]
+            shell, *holes = (self._trace(ring) for ring in rings if len(ring))
+            polygons.append(shapely.Polygon(shell, holes))
+        return shapely.MultiPolygon(polygons)
+
+    def _project(self, points: np.ndarray) -> np.ndarray:
+        degrees = np.column_stack(self._transformer.transform(*points.T))
+        if not (np.isfinite(degrees).all() and np.abs(degrees[:, 1]).max() <= 90.001):
+            raise OffTheMapError
+        return degrees
+
+    def _shift_datum(self, points: np.ndarray) -> np.ndarray:
+        """Move vertices by the datum shift, keeping each on its side of the map."""
+        points = points.clip([-math.inf, -90], [math.inf, 90])
+        shift = _short_way(self._project(points) - points)
+        fixed = (np.abs(points[:, 1]) > 89.9) | (np.abs(points[:, 0] % 360 - 180) < 0.02)
+        return points + np.where(fixed[:, None], 0, shift)
+
+    def _trace(self, ring: np.ndarray) -> np.ndarray:
+        """Halve edges until they are straight in longitude and latitude too."""
+        degrees = self._project(ring)
+        edges = np.arange(len(ring) - 1)
+        for _ in range(_MOST_HALVINGS):
+            middle = (ring[edges] + ring[edges + 1]) / 2
+            true = self._project(middle)
+            step = _short_way(degrees[edges + 1] - degrees[edges])
+            error = _short_way(degrees[edges] + step / 2 - true)
+            error[:, 0] *= np.cos(np.radians(true[:, 1]))
+            length = np.hypot(*(ring[edges + 1] - ring[edges]).T)
+            split = (np.hypot(*error.T) > _TOLERANCE_DEG) | (length > self._longest_edge)
+            if not split.any():
+                break
+            edges = edges[split]
+            ring = np.insert(ring, edges + 1, middle[split], axis=0)
+            degrees = np.insert(degrees, edges + 1, true[split], axis=0)
+            first_halves = edges + np.arange(len(edges))
+            edges = np.column_stack([first_halves, first_halves + 1]).ravel()
+        return degrees
+
+
+def _short_way(steps: np.ndarray) -> np.ndarray:
+    steps[:, 0] = (steps[:, 0] + 180) % 360 - 180
+    return steps
