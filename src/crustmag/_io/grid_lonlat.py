@@ -1,0 +1,188 @@
+"""Rasters brought to regular longitude and latitude, resampled only where they must be."""
+
+import math
+
+import numpy as np
+import pyproj
+
+from crustmag._errors import InputError
+from crustmag._io.grid_crs import is_in_degrees
+from crustmag._io.grid_raster import Raster
+
+_WARP_STEPS_DEG = (0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1.0)
+_MOST_WARPED_CELLS = 8_000_000
+
+LonLatGrid = tuple[np.ndarray, np.ndarray, np.ndarray]  # values[lat, lon], lon, lat
+
+
+def to_lonlat(raster: Raster, source: str) -> LonLatGrid:
+    """Regular ascending axes, with the first longitude in [-180, 180) and none repeated."""
+    if raster.crs is not None and not is_in_degrees(raster.crs):
+        values, lon, lat = _warp(raster, raster.crs, source)
+    else:
+        values, lon, lat = raster.values, raster.x, raster.y
+        if raster.crs is None and not _are_degrees(lon, lat) and _are_degrees(lat, lon):
+            values, lon, lat = values.T, lat, lon
+        if not _are_degrees(lon, lat):
+            raise InputError(
+                f"{source}: x from {lon[0]:g} to {lon[-1]:g} and y from {lat[0]:g} to {lat[-1]:g} "
+                "cannot be longitude and latitude in degrees. Give its coordinate system with "
+                f"--crs or, in a config, {{path: {source}, crs: EPSG:CODE}}"
+            )
+    values, lon = _regular_longitudes(values, lon, source)
+    if (regular := _snap(lat)) is None:
+        step = float(np.median(np.diff(lat)))
+        if max(lat[0] + 90, 90 - lat[-1]) < step and lat[0] > -90 and lat[-1] < 90:
+            regular = np.linspace(-90, 90, 2 * len(lat) + 1)[1::2]  # Gaussian and the like
+        else:
+            regular = _even_axis(lat)
+        values = _interpolate_rows(values, lat, regular)
+    return np.ascontiguousarray(values), lon, regular.clip(-90, 90)
+
+
+def _are_degrees(lon: np.ndarray, lat: np.ndarray) -> bool:
+    return bool(
+        np.abs(lat).max() <= 90.005 and np.abs(lon).max() <= 540 and lon[-1] - lon[0] <= 400
+    )
+
+
+def _regular_longitudes(
+    values: np.ndarray, lon: np.ndarray, source: str
+) -> tuple[np.ndarray, np.ndarray]:
+    step = float(np.median(np.diff(lon)))
+    repeated = lon > lon[0] + 360 - 0.1 * min(step, 10)
+    if repeated.any():
+        kept = values[:, ~repeated]
+        for column in np.flatnonzero(repeated):
+            twin = np.abs(lon[~repeated] + 360 - lon[column]).argmin()
+            kept[:, twin] = np.where(np.isnan(kept[:, twin]), values[:, column], kept[:, twin])
+        values, lon = kept, lon[~repeated]
+    if len(lon) < 2:
+        raise InputError(f"{source}: all its values lie on one meridian, so it is not a grid.")
+    gaps = np.diff(lon, append=lon[0] + 360)
+    is_global = gaps.max() < 1.5 * np.sort(gaps)[-2]
+    if not is_global and gaps.max() > gaps[-1]:
+        values, lon = _start_at(values, lon, int(gaps.argmax()) + 1)
+    regular = _snap(lon)
+    if regular is None and is_global:
+        regular = _even_axis(np.r_[lon, lon[0] + 360])[:-1]
+        rows = np.vstack([values.T, values.T[:1]])
+        values = _interpolate_rows(rows, np.r_[lon, lon[0] + 360], regular).T
+    elif regular is None:
+        regular = _even_axis(lon)
+        values = _interpolate_rows(values.T, lon, regular).T
+    regular = regular - 360 * math.floor((regular[0] + 180 + 1e-9) / 360)
+    closes = abs(regular[-1] + regular[1] - 2 * regular[0] - 360) < 1e-6
+    if closes and (beyond := regular >= 180 - 1e-9).any():
+        values, regular = _start_at(values, regular, int(beyond.argmax()))
+        regular = regular - 360
+    return values, np.maximum(regular, -180)
+
+
+def _start_at(values: np.ndarray, lon: np.ndarray, first: int) -> tuple[np.ndarray, np.ndarray]:
+    return np.roll(values, -first, axis=1), np.r_[lon[first:], lon[:first] + 360]
+
+
+def _snap(axis: np.ndarray) -> np.ndarray | None:
+    """The evenly spaced degrees that `axis` is a rounded copy of, if there are any."""
+    step = (axis[-1] - axis[0]) / (len(axis) - 1)
+    printed = (0.51 * 10.0**-n for n in (2, 3, 4) if np.abs(axis.round(n) - axis).max() < 1e-9)
+    drift = 1e-5 * (axis[-1] - axis[0])  # from a step that was rounded before it was multiplied
+    tolerance = min(max(next(printed, 0), drift, 4e-5), 0.07 * step)
+    per_turn = max(round(360 / step), 1)
+    half_steps = round(axis[0] * per_turn / 180) + 2 * np.arange(len(axis))
+    for even in (half_steps * 180 / per_turn, np.linspace(axis[0], axis[-1], len(axis))):
+        if np.abs(even - axis).max() <= tolerance:
+            return even
+        tolerance *= 2  # the ends are rounded too
+    return None
+
+
+def _even_axis(axis: np.ndarray) -> np.ndarray:
+    """The same range at the finest spacing found in it, within reason."""
+    steps = round((axis[-1] - axis[0]) / np.diff(axis).min())
+    return np.linspace(axis[0], axis[-1], min(steps, 4 * len(axis)) + 1)
+
+
+def _interpolate_rows(values: np.ndarray, old: np.ndarray, new: np.ndarray) -> np.ndarray:
+    place = np.interp(new, old, np.arange(len(old))).round(9)
+    weight = (place % 1)[:, None]
+    below, above = np.floor(place).astype(int), np.ceil(place).astype(int)
+    return values[below] * (1 - weight) + values[above] * weight
+
+
+def _warp(raster: Raster, crs: pyproj.CRS, source: str) -> LonLatGrid:
+    """Resample a projected raster bilinearly, to cells of about its own size."""
+    from rasterio import Affine, warp
+
+    values, x, y = raster.values, raster.x, raster.y
+    if crs.is_projected and crs.axis_info[0].unit_conversion_factor <= 1 and _are_degrees(x, y):
+        raise InputError(
+            f"{source}: its coordinates look like degrees, but its coordinate system is "
+            f"{crs.name}. Correct that with --crs or, in a config, "
+            f"{{path: {source}, crs: EPSG:4326}}"
+        )
+    if np.ptp(np.diff(y)) > 0.05 * np.diff(y).min():
+        values, y = _interpolate_rows(values, y, _even_axis(y)), _even_axis(y)
+    if np.ptp(np.diff(x)) > 0.05 * np.diff(x).min():
+        values, x = _interpolate_rows(values.T, x, _even_axis(x)).T, _even_axis(x)
+    dx, dy = np.ptp(x) / (len(x) - 1), np.ptp(y) / (len(y) - 1)
+    edges = x[0] - dx / 2, y[0] - dy / 2, x[-1] + dx / 2, y[-1] + dy / 2
+    west, south, east, north = _footprint(edges, crs, source)
+    radians = crs.axis_info[0].unit_conversion_factor / (1 if crs.is_geographic else 6371200)
+    own_step = math.degrees(min(dx, dy) * radians)
+    finest = max(own_step / 2, math.sqrt((east - west) * (north - south) / _MOST_WARPED_CELLS))
+    step = next((step for step in _WARP_STEPS_DEG if step >= finest), _WARP_STEPS_DEG[-1])
+    lon = _cell_centres(west, east, step)[: round(360 / step)]
+    lat = _cell_centres(south, north, step)
+    lat = lat[np.abs(lat) < 90]
+    warped = np.full((len(lat), len(lon)), np.nan)
+    warp.reproject(
+        np.ascontiguousarray(values[::-1]),
+        warped,
+        src_transform=Affine(dx, 0, edges[0], 0, -dy, edges[3]),
+        src_crs=crs.to_wkt(),
+        src_nodata=np.nan,
+        dst_transform=Affine(step, 0, lon[0] - step / 2, 0, -step, lat[-1] + step / 2),
+        dst_crs="EPSG:4326",
+        dst_nodata=np.nan,
+        resampling=warp.Resampling.bilinear,
+        # GDAL's own estimate of the scale smears grids that hold a pole or the antimeridian.
+        XSCALE=min(own_step / step, 1),
+        YSCALE=min(own_step / step, 1),
+        SAMPLE_GRID="YES",
+        SOURCE_EXTRA=16,
+    )
+    return warped[::-1], lon, lat
+
+
+def _cell_centres(low: float, high: float, step: float) -> np.ndarray:
+    return (np.arange(math.floor(low / step) - 1, math.ceil(high / step) + 1) + 0.5) * step
+
+
+def _footprint(
+    edges: tuple[float, float, float, float], crs: pyproj.CRS, source: str
+) -> tuple[float, float, float, float]:
+    """West, south, east and north of a projected rectangle; east may exceed 180."""
+    transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    mesh = np.meshgrid(np.linspace(edges[0], edges[2], 201), np.linspace(edges[1], edges[3], 201))
+    lon, lat = transformer.transform(*mesh)
+    on_earth = np.isfinite(lon) & (np.abs(lat) <= 90)
+    if not on_earth.any():
+        raise InputError(
+            f"{source}: lies off the Earth in {crs.name}. Give its true coordinate system with "
+            f"--crs or, in a config, {{path: {source}, crs: EPSG:CODE}}"
+        )
+    if not on_earth.all():
+        return -180, -90, 180, 90  # a map of the world, with empty corners
+    south, north = lat.min(), lat.max()
+    for pole in (-90, 90):
+        x, y = transformer.transform(0, pole, direction="INVERSE")
+        if edges[0] <= x <= edges[2] and edges[1] <= y <= edges[3]:
+            south, north = min(south, pole), max(north, pole)
+    lon = np.unique(lon)
+    gaps = np.diff(lon, append=lon[0] + 360)
+    if gaps.max() < 5:
+        return -180, south, 180, north
+    west = lon[(gaps.argmax() + 1) % len(lon)]
+    return west, south, west + 360 - gaps.max(), north

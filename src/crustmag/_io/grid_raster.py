@@ -1,0 +1,89 @@
+"""What every grid format is read into."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyproj
+
+from crustmag import _limits
+from crustmag._errors import InputError
+
+_AXIS_NAMES = {
+    "lon": r"(g|g_|geo_?)?(lon|long|lng|longitude)s?(_?(dd|deg|e|\d+))?|degrees?_?e(ast)?",
+    "lat": r"(g|g_|geo_?)?(lat|latitude)s?(_?(dd|deg|n|\d+))?|degrees?_?n(orth)?",
+    "x": r"x[c1]?|east(ing)?s?|(projection_)?x_?coord(inate)?|rlon|grid_longitude",
+    "y": r"y[c1]?|north(ing)?s?|(projection_)?y_?coord(inate)?|rlat|grid_latitude",
+}
+
+
+@dataclass(frozen=True)
+class Raster:
+    """Float64 `values[y, x]` at ascending `x` and `y` in the file's CRS; NaN is no data."""
+
+    values: np.ndarray
+    x: np.ndarray
+    y: np.ndarray
+    crs: pyproj.CRS | None
+    units: str | None
+
+
+def sorted_raster(
+    values: np.ndarray,
+    x: np.ndarray,
+    y: np.ndarray,
+    crs: pyproj.CRS | None,
+    units: str | None,
+    source: str,
+) -> Raster:
+    """A raster from axes in any order."""
+    if min(values.shape) < 2:
+        raise InputError(
+            f"{source}: has {len(x)} × {len(y)} values, and a grid needs at least 2 × 2."
+        )
+    if not all((np.abs(axis) < 1e12).all() for axis in (x, y)):
+        raise InputError(f"{source}: some coordinates are missing or absurd. Export it again.")
+    if not (np.diff(y) > 0).all():
+        y, rows = np.unique(y, return_index=True)
+        _check_distinct(len(y), values.shape[0], source)
+        values = values[rows]
+    if not (np.diff(x) > 0).all():
+        repeats_seam = bool(len(x) > 2 and x[0] == x[-1])
+        x, columns = np.unique(x, return_index=True)
+        _check_distinct(len(x) + repeats_seam, values.shape[1], source)
+        values = values[:, columns]
+    return Raster(np.ascontiguousarray(values, dtype=float), x, y, crs, units or None)
+
+
+def _check_distinct(distinct: int, count: int, source: str) -> None:
+    if distinct < count:
+        raise InputError(f"{source}: a coordinate is repeated along an axis. Export it again.")
+
+
+def check_cell_count(columns: int, rows: int, source: str) -> None:
+    if columns * rows > _limits.MAX_GRID_CELLS:
+        raise InputError(
+            f"{source}: {columns:,} × {rows:,} cells are more than the limit of "
+            f"{_limits.MAX_GRID_CELLS:,}. Resample it to a coarser grid."
+        )
+
+
+def axis_kind(label: str) -> str | None:
+    """Which of "lon", "lat", "x" and "y" a name or unit stands for, if any."""
+    name = re.sub(r"[\s-]+", "_", split_unit(label)[0].lower())
+    return next((kind for kind, names in _AXIS_NAMES.items() if re.fullmatch(names, name)), None)
+
+
+def split_unit(label: str) -> tuple[str, str | None]:
+    """The name and the unit in a label such as "depth (m)", "z [km]" or "vis_si_km"."""
+    label = label.strip()
+    found = re.fullmatch(r"(.*?)[(\[]([^()\[\]]*)[)\]]", label) or re.fullmatch(
+        r"(.+?)[_ /]((?:si[_ ]?)?k?m|nT|degrees)", label, flags=re.IGNORECASE
+    )
+    return (found[1].strip(), found[2].strip()) if found else (label, None)
+
+
+def metres_per(unit: str | None) -> float | None:
+    """The length of a metre or kilometre, however it is spelled; None for anything else."""
+    found = re.fullmatch(r"(k|kilo)?(m|met(er|re)s?)", (unit or "").strip().lower())
+    return None if not found else 1000.0 if found[1] else 1.0

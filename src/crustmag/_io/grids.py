@@ -1,0 +1,87 @@
+"""Grids of any supported format, known by their content."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from crustmag import _limits
+from crustmag._errors import InputError
+from crustmag._io.grid_crs import parse_crs
+from crustmag._io.grid_esri import check_esri_size, is_esri_ascii, parse_esri_ascii
+from crustmag._io.grid_lonlat import to_lonlat
+from crustmag._io.grid_raster import Raster
+from crustmag._io.grid_units import UNITS, Quantity, in_kilometres
+from crustmag._io.grid_xyz import parse_xyz
+from crustmag._io.text import read_text
+
+if TYPE_CHECKING:
+    import xarray
+
+__all__ = ["Raster", "read_grid", "read_raster"]
+
+NETCDF_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+_TIFF_SIGNATURES = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
+_SURFER_SIGNATURES = (b"DSAA", b"DSBB", b"DSRB")
+
+
+def read_raster(path: Path, *, variable: str | None = None, crs: str | None = None) -> Raster:
+    """Read netCDF, GeoTIFF, ESRI ASCII or x/y/value text, in the file's own CRS and unit.
+
+    `variable` chooses among variables, bands or columns. `crs` takes the place of the file's own.
+    """
+    source = path.name
+    chosen_crs = parse_crs(crs, source) if crs else None
+    try:
+        with path.open("rb") as file:
+            head = file.read(2000)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    if head.startswith(NETCDF_SIGNATURES):
+        from crustmag._io.grid_netcdf import read_netcdf
+
+        return read_netcdf(path, variable, chosen_crs)
+    if head.startswith(_TIFF_SIGNATURES):
+        from crustmag._io.grid_geotiff import read_geotiff
+
+        return read_geotiff(path, variable, chosen_crs)
+    if head.startswith(_SURFER_SIGNATURES):
+        raise InputError(f"{source}: is a Surfer grid. Convert it to netCDF with gmt grdconvert.")
+    check_esri_size(head.decode("latin-1"), source)
+    if (size := path.stat().st_size) > (limit := 10 * _limits.MAX_GRID_CELLS):
+        raise InputError(
+            f"{source}: holds {size / 1e6:,.0f} MB, and the limit for a text grid is "
+            f"{limit / 1e6:,.0f} MB. Convert it to netCDF or GeoTIFF."
+        )
+    text = read_text(path)
+    if is_esri_ascii(text):
+        return parse_esri_ascii(text, path, chosen_crs)
+    return parse_xyz(text, source, variable, chosen_crs)
+
+
+def read_grid(
+    path: Path,
+    *,
+    quantity: Quantity,
+    variable: str | None = None,
+    units: str | None = None,
+    crs: str | None = None,
+) -> xarray.DataArray:
+    """Read thickness in km or VIS in SI km, on regular ascending (lat, lon); NaN is no data.
+
+    Values stay at their coordinates, unless the grid is projected or unevenly spaced. Longitudes
+    lie in [-180, 180), except that a regional grid runs on across the antimeridian.
+    """
+    import xarray
+
+    source = path.name
+    raster = read_raster(path, variable=variable, crs=crs)
+    converted = in_kilometres(raster.values, quantity, raster.units, units, source)
+    values, lon, lat = to_lonlat(Raster(converted, raster.x, raster.y, raster.crs, None), source)
+    return xarray.DataArray(
+        values,
+        coords={"lat": lat, "lon": lon},
+        dims=("lat", "lon"),
+        name=quantity,
+        attrs={"units": UNITS[quantity], "source": source},
+    )
