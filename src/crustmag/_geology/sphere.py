@@ -108,8 +108,8 @@ def _turns(ring: np.ndarray) -> np.ndarray:
     at_pole = np.abs(ring[:, 1]) >= 90 - _SEAM_TOLERANCE_DEG
     along_pole = at_pole[1:] & at_pole[:-1] & (ring[1:, 1] * ring[:-1, 1] > 0)
     crossing = long & ~along_pole
-    if _is_cut_open(ring, crossing):
-        turns[crossing] = 0
+    if _is_cut_open(ring, crossing if crossing.any() else long):
+        return np.zeros_like(turns)
     if along_pole.any():
         # An edge along a pole has no length, so it spans whatever closes the ring.
         turns[np.argmax(np.where(along_pole, np.abs(step), -1))] -= turns.sum()

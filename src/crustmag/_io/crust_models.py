@@ -172,7 +172,7 @@ def _crust2(lines: list[tuple[int, list[str]]], path: Path) -> np.ndarray:
 def _crust2_key(path: Path) -> dict[str, list[float]]:
     """Crystalline layers by type. Each entry is a name, Vp, Vs, density and thickness line."""
     lines = _numbered_words(path)
-    key = {}
+    key: dict[str, list[float]] = {}
     for index, (number, words) in enumerate(lines):
         if index < 4 or not any(word.lower().startswith("inf") for word in words[7:8]):
             continue

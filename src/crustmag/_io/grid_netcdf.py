@@ -62,17 +62,32 @@ def _opened(path: Path) -> Iterator[Any]:
     try:
         with warnings.catch_warnings(), netCDF4.Dataset(path.absolute()) as file:
             warnings.simplefilter("ignore", UserWarning)  # attributes of the wrong type
-            if file.data_model.startswith("NETCDF3"):
-                # The library reads zeros beyond the end of a classic file.
-                sizes = (math.prod(v.shape) * v.dtype.itemsize for v in file.variables.values())
-                if sum(sizes) > path.stat().st_size:
-                    raise InputError(f"{damaged}. Copy it again.")
+            if file.data_model.startswith("NETCDF3") and _least_size(file) > path.stat().st_size:
+                raise InputError(f"{damaged}. Copy it again.")
             yield file
     except InputError:
         raise
     except (OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{damaged} ({cause}). Copy it again.") from None
+
+
+def _least_size(file: Any) -> int:
+    """Bytes that a classic file must have. The library reads zeros beyond its end."""
+
+    def counted(text: str) -> int:
+        return 4 + 4 * math.ceil(len(text) / 4)
+
+    size = 32 + sum(counted(name) + 4 for name in file.dimensions)
+    for name, variable in file.variables.items():
+        size += counted(name) + 24 + 4 * variable.ndim
+        size += math.prod(variable.shape) * variable.dtype.itemsize
+    for owner in (file, *file.variables.values()):
+        for name in owner.ncattrs():
+            value = owner.getncattr(name)
+            stored = counted(value) if isinstance(value, str) else 4 + np.asarray(value).nbytes
+            size += counted(name) + 4 + stored
+    return size
 
 
 def _grid_names(file: Any) -> list[str]:

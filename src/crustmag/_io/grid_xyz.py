@@ -30,6 +30,8 @@ def parse_xyz(text: str, source: str, variable: str | None, crs: pyproj.CRS | No
     lines = text.replace("−", "-").split("\n")
     start, separator = _find_first_row(lines, source)
     table, numbers = _read_rows(lines, start, separator, source)
+    while table.shape[1] > 3 and np.isnan(table[:, -1]).all():
+        table = table[:, :-1]  # left by a separator at the end of each line
     labels = _find_labels(lines[:start], separator, table.shape[1], source)
     x_column, y_column, value_column = _choose_columns(labels, variable, source)
     for column in (x_column, y_column):

@@ -1,0 +1,73 @@
+"""The rows of a polygon file as named features."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from crustmag._errors import InputError, did_you_mean
+from crustmag._geology.features import Feature, Layer, name_key
+from crustmag._geology.world import PolygonLayer
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+_USUAL_NAMES = ("name", "province", "prov_name")
+_ROW_NUMBERS = ("fid", "objectid", "ogc_fid")
+
+
+def to_layer(
+    frame: "GeoDataFrame", source: str, layer: Layer, name_columns: Sequence[str]
+) -> PolygonLayer:
+    """Name the rows by the first of `name_columns` that is filled.
+
+    Rows that agree in name and attributes are parts of one feature, as are plateaus that agree
+    in name. Edits stay apart, because their order matters. Names are not yet made unique.
+    """
+    table = frame.drop(columns=frame.geometry.name)
+    columns = [_snake(str(column)) for column in table.columns]
+    for wanted in name_columns:
+        if _snake(wanted) not in columns:
+            cure = did_you_mean(wanted, map(str, table.columns), list_up_to=30)
+            raise InputError(f'{source}: has no attribute "{wanted}" to take names from.{cure}')
+    naming = [_snake(column) for column in name_columns] or _USUAL_NAMES
+
+    parts: dict[object, list[shapely.Geometry]] = defaultdict(list)
+    features: dict[object, Feature] = {}
+    rows = table.astype(object).where(table.notna(), None).to_numpy()
+    for number, row, geometry in zip(frame.index, rows, frame.geometry.array, strict=True):
+        attributes = as_attributes(dict(zip(columns, row, strict=True)))
+        name = next(filter(None, map(attributes.get, naming)), f"{source} feature {number}")
+        key: object = (name_key(name), *sorted(attributes.items()))
+        if layer in ("plateaus", "edits"):
+            key = name_key(name) if layer == "plateaus" else number
+        place = f"{source}, feature {number} ({name})"
+        features.setdefault(key, Feature(layer, name, name, attributes, place))
+        parts[key].append(geometry)
+    geometries = np.empty(len(parts), dtype=object)
+    geometries[:] = [
+        part[0] if len(part) == 1 else shapely.union_all(part) for part in parts.values()
+    ]
+    return PolygonLayer(source, list(features.values()), geometries)
+
+
+def as_attributes(values: Mapping[str, Any]) -> dict[str, str]:
+    """Values as text, without the blank ones and the file's own row numbers."""
+    texts = {key: _text(value) for key, value in values.items() if key not in _ROW_NUMBERS}
+    return {key: text for key, text in texts.items() if text}
+
+
+def _snake(name: str) -> str:
+    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list | tuple | np.ndarray):
+        return ";".join(map(_text, value))
+    if isinstance(value, float):
+        return "" if math.isnan(value) else str(int(value)) if value.is_integer() else str(value)
+    return "" if value is None else str(value).strip()

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+import xarray
+
+from crustmag._errors import InputError
+from crustmag._io.crust_models import companions, read_crust
+
+CRUST1_ROW = "0 -1 -2 -3 -3 -4 -14 -26 -39\n"
+KEY_ENTRY = "{}\tsome crust\n" + "1 2 3 4 5 6 7 8\n" * 3 + "{}\n"
+KEY = KEY_ENTRY.format("A0", "0 4 1 0 2 2 3 inf. 12") + KEY_ENTRY.format(
+    "NA", "2 0 1 0 10 11 12 inf. 36"
+)
+
+
+def layers(crust, lon, lat):
+    return [float(crust[name].sel(lon=lon, lat=lat)) for name in ("upper", "middle", "lower")]
+
+
+@pytest.fixture
+def crust2(tmp_path):
+    rows = [f"{lat} " + "A0 " * 180 for lat in range(90, -90, -2)]
+    rows[1] = rows[1].replace("A0", "NA", 1)
+    header = " ".join(map(str, range(-180, 180, 2)))
+    (tmp_path / "CNtype2.txt").write_text("\n".join([header, *rows]))
+    (tmp_path / "CNtype2_key.txt").write_text(KEY)
+    return tmp_path / "CNtype2.txt"
+
+
+def test_crust1_runs_east_from_the_north_west(tmp_path):
+    path = tmp_path / "renamed.txt"
+    path.write_text(CRUST1_ROW + "0 0 0 0 0 0 -1 -3 -6\n" + CRUST1_ROW * 64798)
+    crust = read_crust(path)
+    assert layers(crust, -178.5, 89.5) == [1, 2, 3]
+    assert layers(crust, -178.5, -89.5) == [10, 12, 13]
+    assert companions(path) == [path]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CRUST1_ROW * 10, "has 10 rows"),
+        (CRUST1_ROW + "1 2 3", "line 2"),
+        ("1.5 3.8 2 3 4 6 6.5 7 8\n" * 64800, r"use crust1\.bnds"),
+        ("0 0 35\n", "not a crustal model"),
+    ],
+    ids=["short", "ragged", "velocities", "other"],
+)
+def test_not_crust1(tmp_path, text, message):
+    (tmp_path / "a").write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_crust(tmp_path / "a")
+
+
+def test_crust2_leaves_out_water_ice_and_sediment(crust2):
+    crust = read_crust(crust2.parent)
+    assert layers(crust, -179, 87) == [10, 11, 12]
+    assert layers(crust, -177, 87) == [2, 2, 3]
+    assert companions(crust2.parent) == [crust2, crust2.with_name("CNtype2_key.txt")]
+
+
+@pytest.mark.parametrize(
+    ("key", "message"),
+    [
+        (None, "needs its key"),
+        (KEY.replace("NA", "NB"), 'line 3: the type "NA"'),
+        (KEY.replace("36", "34"), "add up to 36 km"),
+    ],
+)
+def test_faulty_crust2_key(crust2, key, message):
+    path = crust2.with_name("CNtype2_key.txt")
+    path.write_text(key) if key else path.unlink()
+    with pytest.raises(InputError, match=message):
+        read_crust(crust2)
+
+
+def test_netcdf_without_a_middle_layer(tmp_path):
+    metres = xarray.DataArray(np.full((2, 2), 9e3), {"lat": [0, 1], "lon": [0, 1]})
+    metres.attrs["units"] = "m"
+    xarray.Dataset({"upper": metres, "Lower": metres}).to_netcdf(tmp_path / "a.nc")
+    assert layers(read_crust(tmp_path / "a.nc"), 0, 1) == [9, 0, 9]
+    xarray.Dataset({"moho": metres}).to_netcdf(tmp_path / "b.nc")
+    with pytest.raises(InputError, match="This file has: moho"):
+        read_crust(tmp_path / "b.nc")
+
+
+@pytest.mark.parametrize("name", ["crust1.bnds", "CNtype2.txt"])
+def test_published_models_know_tibet_from_the_pacific(data_dir, name):
+    total = read_crust(data_dir / name).to_dataarray().sum("variable")
+    assert total.sel(lon=87.2, lat=33.2, method="nearest") > 65
+    assert 5 < total.sel(lon=-140.2, lat=0.2, method="nearest") < 8

@@ -1,0 +1,69 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import rasterio
+import xarray
+
+from crustmag._io.grid_writers import GridVariable, write_esri_ascii, write_geotiff, write_netcdf
+from crustmag._io.grids import read_grid
+
+VALUES = np.random.default_rng(0).random((18, 36))
+VALUES[0, 1] = np.nan
+VIS = GridVariable(VALUES, "Vertically integrated susceptibility", "SI km")
+WRITERS = {
+    "nc": lambda path, variable: write_netcdf(path, {"vis": variable}, title="Test"),
+    "tif": write_geotiff,
+    "asc": write_esri_ascii,
+}
+
+
+@pytest.mark.parametrize("suffix", WRITERS)
+def test_gdal_places_the_values(tmp_path, suffix):
+    WRITERS[suffix](tmp_path / f"a.{suffix}", VIS)
+    with rasterio.open(tmp_path / f"a.{suffix}") as file:
+        assert tuple(file.bounds) == (-180, -90, 180, 90)
+        assert suffix == "asc" or file.crs.to_epsg() == 4326
+        np.testing.assert_allclose(file.read(1, masked=True).filled(np.nan), VALUES[::-1], 1e-6)
+
+
+@pytest.mark.parametrize("suffix", WRITERS)
+def test_one_reproducible_file_under_an_awkward_path(tmp_path, suffix):
+    path = tmp_path / f"géo {{x}} 'a' \"b\" !#?[1]%20;.{suffix}"
+    WRITERS[suffix](path, VIS)
+    assert list(tmp_path.iterdir()) == [path]
+    np.testing.assert_allclose(read_grid(path, quantity="vis"), VALUES, rtol=1e-8)
+    WRITERS[suffix](tmp_path / "again", VIS)
+    assert (tmp_path / "again").read_bytes() == path.read_bytes()
+
+
+def test_netcdf_metadata(tmp_path):
+    write_netcdf(tmp_path / "a.nc", {"vis": VIS}, title="Test", attributes={"epoch": 2005.0})
+    with xarray.open_dataset(tmp_path / "a.nc") as file:
+        assert (file.node_offset, file.epoch, file.vis.units) == (1, 2005.0, "SI km")
+        assert list(file.lon.actual_range) == [-180, 180]
+        assert file.vis.sel(lat=-85, lon=-175) == VALUES[0, 0]
+
+
+FULL_DISK = """
+import resource, signal, sys, pathlib, numpy
+from crustmag._io import grid_writers as writers
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+grid = writers.GridVariable(numpy.random.default_rng(0).random((90, 180)), "", "")
+netcdf = lambda path, grid: writers.write_netcdf(path, {"z": grid}, title="")
+for number, write in enumerate([netcdf, writers.write_geotiff, writers.write_esri_ascii]):
+    try:
+        write(pathlib.Path(str(number)), grid)
+    except OSError:
+        print("refused")
+print("xarray" in sys.modules, "pandas" in sys.modules)
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on file size")
+def test_full_disk_is_an_os_error_and_imports_stay_light(tmp_path):
+    command = [sys.executable, "-B", "-c", FULL_DISK]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert result.stdout.split() == ["refused"] * 3 + ["False"] * 2
