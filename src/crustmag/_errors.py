@@ -1,6 +1,7 @@
 """How crustmag complains about input."""
 
 import difflib
+import errno
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -34,6 +35,13 @@ def did_you_mean(word: str, options: Iterable[str], *, list_up_to: int = 12) -> 
     if 0 < len(known) <= list_up_to:
         return f" Choose from: {', '.join(known.values())}."
     return ""
+
+
+def explain_os_error(error: OSError) -> str:
+    """A failure of the file system as one line that names the file and the cause."""
+    full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    cure = " Free some space and run the same command again." if full else ""
+    return f"{error.filename or 'A file cannot be written'}: {error.strerror or error}.{cure}"
 
 
 class Problems:

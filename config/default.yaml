@@ -1,0 +1,81 @@
+# Every key with its default. A config of your own holds only what differs. See README.md here.
+format: 1
+
+grid:
+  resolution: 0.25 # degrees
+  method: area # or centre
+degrees: { min: 16, max: 80 }
+
+# The inducing and the observed field
+epoch: 2005.0
+main_field: igrf14
+observed: wmmhr # its degrees 16-133 are MF7
+scoring:
+  altitude_km: 400
+  misfit_min: 16
+  misfit_max: 30
+  max_degree: null # null scores up to degrees.max
+
+# Polygons
+geology: crustal-types
+basement: null
+plateaus: null
+edits: []
+gaps: oceanic
+
+# Tables
+rocks: standard-rocks
+provinces: { path: crustal-types-table, optional: true }
+basement_provinces: []
+stratigraphy: null
+
+# Grids
+thickness: litho1
+thickness_models: {}
+vis: null
+extra_vis: []
+
+# The columns of Hemant (2003). Susceptibilities are in SI.
+factors: { archean: 0.55, post_archean: 0.55, arc: 0.55 }
+lower_crust:
+  archean: 1.2
+  early_proterozoic: 1.6
+  mid_proterozoic: 1.6
+  late_proterozoic: 1.6
+  phanerozoic: 1.6 # only for a Phanerozoic province with rocks of its own
+phanerozoic: { upper: 0.01, lower: 0.016 }
+arc: { upper: 0.056, lower: 0.0127 }
+oceanic: { layer2: 0.066, layer3: 0.049, layer2_km: 2.11, layer3_km: 4.97 }
+plateau: { upper: [basalt], middle: [gabbro], lower: [serpentinite] }
+# Model-labelled lists for Precambrian crust that is given no rocks
+default_rocks:
+  archean: [granitoid gneiss, granodiorite, granite, basalt, banded iron formation, quartzite]
+  proterozoic: [gneiss, granite, granodiorite, schist, quartzite, mafic volcanic rock]
+
+# Changes on top of the tables
+susceptibility: { rocks: {}, provinces: {} }
+multipliers: {}
+scale: 1.0
+
+sweep:
+  factors: [0.0, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1.0]
+flat_tolerance: 0.01
+
+fit:
+  by: province # or group, or class
+  min: 0.0
+  max: null
+  bounds: {}
+  locked: []
+  damping: null # null chooses it by cross-validation
+  altitude_km: 200
+  seed: 0
+
+ensemble:
+  members: 200
+  seed: 0
+  batch: 100
+  ranges:
+    susceptibility.rocks.*: { times: [0.5, 1.5] }
+
+iteration: { name: null, note: "", parent: null }

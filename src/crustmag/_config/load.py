@@ -1,0 +1,83 @@
+"""From a config's name or file, and overrides, to a checked config."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from crustmag._bundle import CONFIGS
+from crustmag._config.keys import split_key
+from crustmag._config.layers import Settings
+from crustmag._config.schema import Config
+from crustmag._config.validate import validate
+from crustmag._config.yaml_file import parse_yaml, read_yaml
+from crustmag._errors import InputError, did_you_mean
+
+PROJECT_FILE = "config.yaml"
+BUILT_IN_CONFIGS = ("default", "provinces")
+
+
+def load_config(
+    config: str | os.PathLike[str] = "default",
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    origin: str = "overrides",
+) -> Config:
+    """Check and resolve a config. `overrides` has dotted keys; `origin` names it in messages."""
+    settings = _read(_find(os.fspath(config), Path.cwd(), ""), ())
+    if overrides:
+        paths = [split_key(str(key)) for key in overrides]
+        places = {path[: depth + 1]: origin for path in paths for depth in range(len(path))}
+        settings = settings.overlaid(overrides, places, Path.cwd())
+    if settings.tree.get("vis") and settings.place(("sweep",)).startswith(_DEFAULT_PLACE):
+        # A ready grid has no factors, so the default sweep scales it as a whole.
+        steps = {"start": 0.0, "stop": 2.0, "step": 0.2}
+        settings = settings.overlaid({"sweep": {"scale": steps}}, {}, Path.cwd())
+    return validate(settings)
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """The overrides in KEY=VALUE texts, whose values are YAML."""
+    overrides = {}
+    for text in assignments:
+        # A province's name may hold "=", and its value, a number, never does.
+        named = text.startswith(("multipliers.", "susceptibility.", "sweep.multi", "sweep.susc"))
+        key, equals, value = text.rpartition("=") if named else text.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f'--set "{text}": write it as KEY=VALUE, such as factors.arc=0.4.')
+        # Paths and notes are taken as typed, whatever YAML would make of their marks.
+        literal = key.startswith("iteration.") or os.path.exists(value)  # noqa: PTH110
+        as_typed = literal and not value.replace(".", "").isdigit() and value != "null"
+        overrides[key.strip()] = value if as_typed else parse_yaml(value, f"--set {key}")
+    return overrides
+
+
+_DEFAULT_PLACE = "built-in default.yaml"
+
+
+def _find(name: str, folder: Path, place: str) -> Path:
+    if name in BUILT_IN_CONFIGS:
+        return CONFIGS / f"{name}.yaml"
+    path = folder / name
+    if os.path.isdir(path):  # noqa: PTH112 (never raises)
+        path /= PROJECT_FILE
+    if not os.path.isfile(path):  # noqa: PTH113
+        nearby = [file.name for file in folder.glob("*.y*ml")]
+        cure = did_you_mean(name, [*BUILT_IN_CONFIGS, *nearby])
+        raise InputError(f'{place}"{name}" is no config file or built-in config.{cure}')
+    return path.absolute()
+
+
+def _read(path: Path, descendants: tuple[Path, ...]) -> Settings:
+    written, places = read_yaml(path)
+    if path.parent == CONFIGS:
+        places = {key: f"built-in {place}" for key, place in places.items()}
+    inherited = Settings()
+    if path != CONFIGS / "default.yaml":
+        place = f"{places.get(('extends',), path.name)}: extends: "
+        parent = _find(str(written.pop("extends", "default")), path.parent, place)
+        chain = (*descendants, path.resolve())
+        if parent.resolve() in chain:
+            raise InputError(f"{place}{parent.name} leads back to this file.")
+        inherited = _read(parent, chain)
+    return inherited.overlaid(written, places, path.parent)

@@ -1,0 +1,217 @@
+"""The type of every config key. The defaults stand in config/default.yaml alone."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+FORMAT = 1
+
+
+def _not_a_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
+def _rock_list(value: Any) -> Any:
+    return value.replace(",", ";").split(";") if isinstance(value, str) else value
+
+
+Number = Annotated[float, BeforeValidator(_not_a_boolean)]
+Whole = Annotated[int, BeforeValidator(_not_a_boolean)]
+Amount = Annotated[Number, Field(ge=0)]
+Susceptibility = Annotated[Amount, Field(le=20)]
+Degree = Annotated[Whole, Field(ge=1)]
+Names = Annotated[list[str], BeforeValidator(_as_list)]
+RockList = Annotated[list[str], BeforeValidator(_rock_list), Field(min_length=1)]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        defer_build=True,
+    )
+
+
+class Source(Section):
+    """An input: an absolute path, or the name of a built-in file or a dataset."""
+
+    path: str
+
+
+class PolygonSource(Source):
+    layer: str | None = None
+    crs: str | None = None
+    name: Names = []
+
+
+class TableSource(Source):
+    sheet: str | None = None
+    encoding: str | None = None
+    optional: bool = False
+
+
+class GridSource(Source):
+    variable: str | None = None
+    units: str | None = None
+    crs: str | None = None
+    fill: Number | None = None
+
+
+class ThicknessSource(Section):
+    """A crustal model at `path`, a grid for each layer, or one grid of the whole crust."""
+
+    path: str | None = None
+    upper: GridSource | None = None
+    middle: GridSource | None = None
+    lower: GridSource | None = None
+    total: GridSource | None = None
+
+
+class GridSettings(Section):
+    resolution: Annotated[Number, Field(gt=0, le=90)]
+    method: Literal["area", "centre"]
+
+
+class Degrees(Section):
+    min: Degree
+    max: Degree
+
+
+class Scoring(Section):
+    altitude_km: Annotated[Amount, Field(le=5000)]
+    misfit_min: Degree
+    misfit_max: Degree
+    max_degree: Degree | None
+
+
+class Factors(Section):
+    archean: Amount
+    post_archean: Amount
+    arc: Amount
+
+
+class LowerCrust(Section):
+    archean: Amount
+    early_proterozoic: Amount
+    mid_proterozoic: Amount
+    late_proterozoic: Amount
+    phanerozoic: Amount
+
+
+class TwoLayers(Section):
+    upper: Susceptibility
+    lower: Susceptibility
+
+
+class Oceanic(Section):
+    layer2: Susceptibility
+    layer3: Susceptibility
+    layer2_km: Amount
+    layer3_km: Amount
+
+
+class Plateau(Section):
+    upper: RockList
+    middle: RockList
+    lower: RockList
+
+
+class DefaultRocks(Section):
+    archean: RockList
+    proterozoic: RockList
+
+
+class Susceptibilities(Section):
+    rocks: dict[str, Susceptibility]
+    provinces: dict[str, Susceptibility]
+
+
+class Fit(Section):
+    by: Literal["province", "group", "class"]
+    min: Amount
+    max: Amount | None
+    bounds: dict[str, tuple[Amount, Amount | None]]
+    locked: Names
+    damping: Annotated[Number, Field(gt=0)] | None
+    altitude_km: Annotated[Amount, Field(le=5000)]
+    seed: Annotated[Whole, Field(ge=0)]
+
+
+class Range(Section):
+    """Values are drawn `between` two numbers, or as the configured value `times` such a draw."""
+
+    between: tuple[Amount, Amount] | None = None
+    times: tuple[Amount, Amount] | None = None
+    distribution: Literal["uniform", "log-uniform"] = "uniform"
+
+
+def _between(value: Any) -> Any:
+    return {"between": value} if isinstance(value, list) else value
+
+
+class Ensemble(Section):
+    members: Annotated[Whole, Field(ge=2)]
+    seed: Annotated[Whole, Field(ge=0)]
+    batch: Annotated[Whole, Field(ge=1)]
+    ranges: dict[str, Annotated[Range, BeforeValidator(_between)]]
+
+
+class Iteration(Section):
+    name: Annotated[str, Field(min_length=1, max_length=100)] | None
+    note: str
+    parent: str | None
+
+
+class Config(Section):
+    format: Literal[1]
+    grid: GridSettings
+    degrees: Degrees
+    epoch: Number
+    main_field: Source
+    observed: Source
+    scoring: Scoring
+
+    geology: PolygonSource
+    basement: PolygonSource | None
+    plateaus: PolygonSource | None
+    edits: list[PolygonSource]
+    gaps: Literal["oceanic", "phanerozoic", "arc", "refuse"]
+
+    rocks: Annotated[list[TableSource], Field(min_length=1)]
+    provinces: list[TableSource]
+    basement_provinces: list[TableSource]
+    stratigraphy: TableSource | None
+
+    thickness: ThicknessSource
+    thickness_models: dict[str, ThicknessSource]
+    vis: GridSource | None
+    extra_vis: list[GridSource]
+
+    factors: Factors
+    lower_crust: LowerCrust
+    phanerozoic: TwoLayers
+    arc: TwoLayers
+    oceanic: Oceanic
+    plateau: Plateau
+    default_rocks: DefaultRocks
+    susceptibility: Susceptibilities
+    multipliers: dict[str, Amount]
+    scale: Amount
+
+    sweep: dict[str, list[Any]]
+    flat_tolerance: Amount
+    fit: Fit
+    ensemble: Ensemble
+    iteration: Iteration
+
+    @property
+    def scored_degrees(self) -> tuple[int, int]:
+        return self.degrees.min, min(self.degrees.max, self.scoring.max_degree or self.degrees.max)

@@ -1,0 +1,145 @@
+"""The inputs that a config names: built-in files, downloadable datasets and the user's own."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from crustmag._bundle import RESOURCES
+from crustmag._errors import InputError, did_you_mean
+from crustmag._io import datasets
+
+
+class BuiltIn(NamedTuple):
+    kind: str
+    file: str
+    credit: str
+
+
+_LABELLED = "crustmag, model-labelled from general geology"
+BUILT_IN = {
+    "crustal-types": BuiltIn(
+        "polygons", "crustal_types.geojson", "Laske et al. 2013, CRUST1.0 crustal types"
+    ),
+    "litho1": BuiltIn("crust", "litho1.nc", "Pasyanos et al. 2014, LITHO1.0"),
+    "wmmhr": BuiltIn("coefficients", "mf7.shc", "Maus 2010, MF7 (CHAMP), from NOAA's WMMHR2025"),
+    "igrf14": BuiltIn("coefficients", "igrf14.shc", "IAGA, IGRF-14"),
+    "standard-rocks": BuiltIn(
+        "table", "rocks.csv", "Hemant 2003, Telford et al. 1990 and Hunt et al. 1995"
+    ),
+    "crustal-types-table": BuiltIn("table", "crustal_types.csv", _LABELLED),
+    "hasterok-table": BuiltIn("table", "hasterok_provinces.csv", _LABELLED),
+    "hasterok-basement-table": BuiltIn("table", "hasterok_basement.csv", _LABELLED),
+}
+
+# The keys that name inputs, with the kind of each.
+SOURCE_KINDS = {
+    "main_field": "coefficients",
+    "observed": "coefficients",
+    "geology": "polygons",
+    "basement": "polygons",
+    "plateaus": "polygons",
+    "edits": "polygons",
+    "rocks": "table",
+    "provinces": "table",
+    "basement_provinces": "table",
+    "stratigraphy": "table",
+    "thickness": "crust",
+    "thickness_models": "crust",
+    "vis": "grid",
+    "extra_vis": "grid",
+}
+LISTS_OF_SOURCES = ("edits", "rocks", "provinces", "basement_provinces", "extra_vis")
+THICKNESS_GRIDS = ("upper", "middle", "lower", "total")
+
+
+def resolve(text: str, kind: str, folder: Path) -> str:
+    """A known name in its usual spelling, or else the absolute path of a file that exists."""
+    names = {name: item.kind for name, item in BUILT_IN.items()}
+    names |= {dataset.name: dataset.kind for dataset in datasets.all_datasets()}
+    dataset = datasets.find(text)
+    name = dataset.name if dataset else text.casefold().removesuffix(".0").replace("igrf-", "igrf")
+    if names.get(name) == kind:
+        return name
+    # os.path, unlike pathlib, raises nothing for a name that is too long or a user unknown.
+    path = os.path.abspath(folder / os.path.expanduser(text))  # noqa: PTH100, PTH111
+    if not text.strip() or not os.path.exists(path):  # noqa: PTH110
+        fitting = [name for name in names if names[name] == kind]
+        siblings = os.listdir(folder) if os.access(folder, os.R_OK) else []  # noqa: PTH208
+        cure = did_you_mean(text, fitting + siblings, list_up_to=0)
+        cure = cure or f" Known names: {', '.join(fitting)}."
+        raise InputError(f'"{text}" is no file (looked for {path}).{cure}')
+    return path
+
+
+def locate(source: str) -> Path:
+    """The file of a resolved source. A dataset is downloaded if the cache lacks it."""
+    if source in BUILT_IN:
+        return RESOURCES / BUILT_IN[source].file
+    dataset = None if Path(source).is_absolute() else datasets.find(source)
+    return datasets.fetch(dataset) if dataset else Path(source)
+
+
+def files_of(source: str, kind: str) -> list[Path]:
+    """Every file that reading a source depends on, the main one first."""
+    path = locate(source)
+    if kind == "crust" and source not in BUILT_IN:
+        from crustmag._io.crust_models import companions
+
+        return list(dict.fromkeys([path] * path.is_file() + companions(path)))
+    if kind not in ("polygons", "grid"):
+        return [path]
+    if path.is_dir():
+        return sorted(file for file in path.iterdir() if file.is_file())
+    # QGIS keeps saved edits in a GeoPackage's write-ahead log for as long as the layer is open.
+    sidecars = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg-wal",)}
+    suffixes = sidecars.get(path.suffix.lower(), (".prj", ".tfw") if kind == "grid" else ())
+    beside = {path.with_suffix(case) for s in suffixes for case in (s, s.upper())}
+    return [path, *sorted(file for file in beside if file.is_file() and file.stat().st_size)]
+
+
+def label(source: str) -> str:
+    """A source as messages and tables show it."""
+    return Path(source).name
+
+
+def credit(source: str) -> str | None:
+    if source in BUILT_IN:
+        return BUILT_IN[source].credit
+    dataset = None if Path(source).is_absolute() else datasets.find(source)
+    return dataset and f"{dataset.credit} (licence: {dataset.licence})"
+
+
+def map_sources(settings: Mapping[str, Any], change: Callable[[str, str], str]) -> dict[str, Any]:
+    """Resolved settings with `change(source, kind)` in place of each source, swept ones too."""
+
+    def walk(value: Any, kind: str) -> Any:
+        if isinstance(value, list):
+            return [walk(item, kind) for item in value]
+        if not isinstance(value, Mapping):
+            return value
+        return {
+            key: change(item, kind)
+            if key == "path" and isinstance(item, str)
+            else walk(item, "grid" if key in THICKNESS_GRIDS else kind)
+            for key, item in value.items()
+        }
+
+    changed = dict(settings)
+    for key in SOURCE_KINDS.keys() & settings.keys():
+        changed[key] = walk(settings[key], SOURCE_KINDS[key])
+    if "sweep" in settings:
+        changed["sweep"] = map_sources(settings["sweep"], change)
+    return changed
+
+
+def sources_in(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each source in resolved settings, once, with its kind."""
+    found: set[tuple[str, str]] = set()
+
+    def note(source: str, kind: str) -> str:
+        found.add((source, kind))
+        return source
+
+    map_sources(settings, note)
+    yield from sorted(found)

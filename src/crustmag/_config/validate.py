@@ -1,0 +1,201 @@
+"""Checking settings, with every complaint at the place where its key was written."""
+
+import itertools
+import math
+import typing
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from crustmag import _limits
+from crustmag._config.keys import KeyPath, is_linear, split_key, with_value
+from crustmag._config.layers import Settings
+from crustmag._config.schema import FORMAT, Config, ThicknessSource
+from crustmag._errors import InputError, Problems, did_you_mean
+from crustmag._grid import coarsest_resolution
+
+_NOT_SWEPT = (
+    "format",
+    "sweep",
+    "flat_tolerance",
+    "fit",
+    "ensemble",
+    "iteration",
+    "thickness_models",
+)
+_FOR_READY_GRIDS = ("grid", "degrees", "epoch", "main_field", "observed", "scoring", "scale", "vis")
+
+
+def validate(settings: Settings) -> Config:
+    """The typed config, or an `InputError` that lists everything wrong with the settings."""
+    stated = settings.tree.get("format")
+    if isinstance(stated, int) and stated > FORMAT:
+        raise InputError(
+            f"{settings.place(('format',))}: this config has format {stated}, and this version "
+            f"of crustmag reads format {FORMAT}. Install a newer crustmag."
+        )
+    config = _typed(settings)
+    problems = Problems()
+    for path, problem in itertools.chain(_conflicts(config), _sweep_faults(config)):
+        problems.add(f"{settings.place(path)}: {problem}")
+    problems.raise_if_any()
+    for key, values in config.sweep.items():
+        numbers = all(type(value) in (int, float) and math.isfinite(value) for value in values)
+        for value in {min(values), max(values)} if numbers and is_linear(key) else values[:1000]:
+            with problems.collect():
+                variant(config, {key: value}, settings.place(("sweep", key)), alone=True)
+    for key, drawn in config.ensemble.ranges.items():
+        with problems.collect():
+            place = settings.place(("ensemble", "ranges", key))
+            if not (key.endswith(".*") and key.count(".") == 1):
+                variant(config, {key: max(drawn.between or (0,))}, place, alone=True)
+    problems.raise_if_any()
+    return config
+
+
+def variant(
+    config: Config, values: Mapping[str, Any], place: str, *, alone: bool = False
+) -> Config:
+    """`config` with dotted keys set and no sweep. `alone` skips the checks between keys."""
+    tree = config.model_dump(exclude={"sweep"}) | {"sweep": {}}
+    for key, value in values.items():
+        for dotted in [f"{key}.{name}" for name in tree[key]] if key == "factors" else [key]:
+            tree = with_value(tree, split_key(dotted), value)
+    changed = _typed(Settings(tree, {(key,): place for key in tree}))
+    if not alone and (conflicts := [f"{place}: {problem}" for _, problem in _conflicts(changed)]):
+        raise InputError(*conflicts)
+    return changed
+
+
+def _typed(settings: Settings) -> Config:
+    try:
+        return Config.model_validate(settings.tree)
+    except ValidationError as invalid:
+        raise InputError(*(_explain(error, settings) for error in invalid.errors())) from None
+
+
+def _explain(error: Mapping[str, Any], settings: Settings) -> str:
+    path = tuple(str(part) for part in error["loc"])
+    place, key, value = settings.place(path), ".".join(path), error["input"]
+    if error["type"] == "extra_forbidden":
+        options = _keys_beside(error["loc"]) + ["extends"] * (len(path) == 1)
+        cure = did_you_mean(path[-1], options)
+        if not cure and (homes := [k for k in _all_keys() if k.endswith(f".{path[-1]}")]):
+            cure = f' Did you mean "{homes[0]}"? Check the indentation.'
+        return f'{place}: unknown key "{key}".{cure}'
+    if error["type"] == "missing":
+        return f"{place}: {key} is missing."
+    demand = error["msg"].removeprefix("Value error, ").removeprefix("Input ").split(", unable")[0]
+    if error["type"] == "model_type" and (options := _keys_beside((*error["loc"], ""))):
+        demand = f"should be a section with the keys {', '.join(options)}"
+    shown = "empty" if value is None else f'"{value}"' if isinstance(value, str) else str(value)
+    comma = error["type"] == "float_parsing" and "," in shown
+    return f"{place}: {key} is {shown[:80]}, but {demand}.{' Use a decimal point.' * comma}"
+
+
+def _section_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_section_in, typing.get_args(annotation))), None)
+
+
+def _keys_beside(location: tuple[str | int, ...]) -> list[str]:
+    section: type[BaseModel] = Config
+    for part in location[:-1]:
+        if field := section.model_fields.get(str(part)):
+            section = _section_in(field.annotation) or section
+    return list(section.model_fields)
+
+
+def _all_keys() -> Iterator[str]:
+    for name in Config.model_fields:
+        if _section_in(Config.model_fields[name].annotation):
+            yield from (f"{name}.{key}" for key in _keys_beside((name, "")))
+
+
+def _conflicts(config: Config) -> Iterator[tuple[KeyPath, str]]:
+    """Faults that lie between keys, or beyond a limit."""
+    resolution, degrees, scoring = config.grid.resolution, config.degrees, config.scoring
+    rows, at_grid, at_top = 180 / resolution, ("grid", "resolution"), ("degrees", "max")
+    if 2 * rows * rows > _limits.MAX_GRID_CELLS:
+        limit = f"the limit of {_limits.MAX_GRID_CELLS:,} cells"
+        yield at_grid, f"grid.resolution {resolution:g}° is over {limit}. Use 0.02 or coarser."
+    elif abs(rows - round(rows)) > 1e-4 * rows:
+        near = 180 / round(rows)
+        yield at_grid, f"grid.resolution {resolution:g}° does not divide 180°. Try {near:.6g}."
+    if degrees.max > _limits.MAX_DEGREE:
+        yield at_top, f"degrees.max {degrees.max} is over the limit of {_limits.MAX_DEGREE}."
+    elif rows < degrees.max + 0.5:
+        yield (
+            at_grid if resolution > 0.25 else at_top,
+            f"a {resolution:g}° grid is too coarse for degree {degrees.max}. Set grid.resolution "
+            f"to {coarsest_resolution(degrees.max):g} or finer, or lower degrees.max.",
+        )
+    low, high = config.scored_degrees
+    if low > high:
+        yield ("degrees",), f"degrees.min ({low}) is above the top degree ({high})."
+    elif max(low, scoring.misfit_min) > min(high, scoring.misfit_max):
+        yield (
+            ("degrees",),
+            f"the misfit's degrees {scoring.misfit_min}-{scoring.misfit_max} lie outside the band "
+            f"{low}-{high}. Set scoring.misfit_min and scoring.misfit_max.",
+        )
+    for name, model in (("thickness", config.thickness), *config.thickness_models.items()):
+        if not _is_complete(model):
+            yield (
+                ("thickness" if model is config.thickness else "thickness_models",),
+                f"{name}: give a model's name or file, or the grids upper and lower (and "
+                "perhaps middle), or the grid total.",
+            )
+    for name, (least, most) in (
+        ("fit", (config.fit.min, config.fit.max)),
+        *config.fit.bounds.items(),
+    ):
+        if most is not None and least > most:
+            yield ("fit",), f"{name}: the lower bound {least:g} is above the upper, {most:g}."
+    yield from _ensemble_faults(config)
+
+
+def _is_complete(model: ThicknessSource) -> bool:
+    given = set(model.model_dump(exclude_none=True))
+    return given in ({"path"}, {"total"}, {"upper", "lower"}, {"upper", "middle", "lower"})
+
+
+def _ensemble_faults(config: Config) -> Iterator[tuple[KeyPath, str]]:
+    ensemble = config.ensemble
+    if ensemble.members > _limits.MAX_ENSEMBLE_MEMBERS:
+        limit = _limits.MAX_ENSEMBLE_MEMBERS
+        yield ("ensemble", "members"), f"ensemble.members is over the limit of {limit:,}."
+    elif ensemble.members > ensemble.batch * _limits.MAX_SWEEP_JOBS:
+        limit = _limits.MAX_SWEEP_JOBS
+        yield ("ensemble",), f"the ensemble needs over {limit:,} jobs. Raise ensemble.batch."
+    for key, drawn in ensemble.ranges.items():
+        path, ends = ("ensemble", "ranges", key), drawn.between or drawn.times
+        if not is_linear(key):
+            yield path, f"{key} is no susceptibility, factor, ratio or multiplier."
+        elif ends is None or (drawn.between and drawn.times) or ends[0] > ends[1]:
+            yield path, f"the range of {key} is [LOW, HIGH] or {{times: [LOW, HIGH]}}."
+        elif drawn.distribution == "log-uniform" and ends[0] == 0:
+            yield path, f"a log-uniform range of {key} cannot start at zero."
+
+
+def _sweep_faults(config: Config) -> Iterator[tuple[KeyPath, str]]:
+    counts = {key: len(values) for key, values in config.sweep.items()}
+    jobs = math.prod(count for key, count in counts.items() if not is_linear(key))
+    if (total := math.prod(counts.values())) > _limits.MAX_SWEEP_COMBINATIONS:
+        limit = _limits.MAX_SWEEP_COMBINATIONS
+        yield ("sweep",), f"the sweep has {total:,} combinations, over the limit of {limit:,}."
+    elif jobs > _limits.MAX_SWEEP_JOBS:
+        limit = _limits.MAX_SWEEP_JOBS
+        yield ("sweep",), f"the sweep needs {jobs:,} separate models, over the limit of {limit:,}."
+    for key in counts:
+        top, *below = split_key(key)
+        if top in _NOT_SWEPT:
+            yield ("sweep", key), f"{key} does not change the scores, so it cannot be swept."
+        elif below and top in counts:
+            yield ("sweep", key), f"the sweep sets both {top} and {key}. Keep one."
+        elif key != "factors" and is_linear(key) and isinstance(config.sweep[key][0], Mapping):
+            yield ("sweep", key), f"sweep the keys within {key}, one by one."
+        elif config.vis and top not in (*_FOR_READY_GRIDS, "extra_vis"):
+            yield ("sweep", key), f"{key} has no effect on the ready grid in `vis`. Sweep `scale`."

@@ -1,0 +1,73 @@
+"""Reading and writing YAML. Version 1.2 is used, in which 1e-3 is a number."""
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node
+
+from crustmag._config.keys import KeyPath, split_key
+from crustmag._errors import InputError
+from crustmag._io.text import read_text
+
+_MOST_ALIASES = 200  # nested aliases grow exponentially when expanded
+
+
+def read_yaml(path: Path) -> tuple[dict[Any, Any], dict[KeyPath, str]]:
+    """A file's mapping, and the place of each key in it."""
+    text = read_text(path).replace("\u00a0", " ")
+    tree = parse_yaml(text, path.name)
+    if tree is None:
+        return {}, {}
+    if not isinstance(tree, dict):
+        raise InputError(f'{path.name}, line 1: a config is made of lines like "epoch: 2005".')
+    places: dict[KeyPath, str] = {}
+
+    def note(node: Node, under: KeyPath) -> None:
+        for key, value in node.value if isinstance(node, MappingNode) else ():
+            here = split_key(str(key.value), under)
+            for depth in range(len(under) + 1, len(here) + 1):
+                places.setdefault(here[:depth], f"{path.name}, line {key.start_mark.line + 1}")
+            note(value, here)
+
+    note(YAML(typ="safe", pure=True).compose(text), ())
+    return tree, places
+
+
+def parse_yaml(text: str, source: str) -> Any:
+    try:
+        tree = YAML(typ="safe", pure=True).load(text)
+        if "&" in text:
+            _count_repeats(tree, set(), [0])
+    except YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{source}, line {mark.line + 1}" if mark and "\n" in text else source
+        cause = str(getattr(error, "problem", None) or error).split(" with value")[0]
+        cure = " Indent with spaces, not tabs." if "'\\t'" in cause else ""
+        raise InputError(f"{place}: not valid YAML: {cause}.{cure}") from None
+    except (RecursionError, ValueError, TypeError) as error:
+        cause = "it nests or repeats too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(f"{source}: not valid YAML: {cause}.") from None
+    return tree
+
+
+def _count_repeats(tree: Any, seen: set[int], repeats: list[int]) -> None:
+    if isinstance(tree, dict | list):
+        repeats[0] += id(tree) in seen
+        if repeats[0] > _MOST_ALIASES:
+            raise RecursionError
+        seen.add(id(tree))
+        for item in tree.values() if isinstance(tree, dict) else tree:
+            _count_repeats(item, seen, repeats)
+
+
+def to_yaml(tree: Mapping[str, Any]) -> str:
+    yaml = YAML(typ="safe", pure=True)
+    yaml.representer.sort_base_mapping_type_on_output = False
+    yaml.representer.ignore_aliases = lambda *_: True
+    yaml.width = 100
+    text = io.StringIO()
+    yaml.dump(dict(tree), text)
+    return text.getvalue()

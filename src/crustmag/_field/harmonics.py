@@ -1,0 +1,80 @@
+"""Spherical harmonic synthesis with ducc0, and the bridge to its conventions."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+from ducc0 import sht
+from numpy.typing import NDArray
+
+from crustmag._field.coefficients import (
+    REFERENCE_RADIUS_KM,
+    Array,
+    Coefficients,
+    Indices,
+    degrees_and_orders,
+)
+from crustmag._grid import Grid
+
+
+def _ring_layout(count: int, points: int, first_longitude: float) -> dict[str, Any]:
+    """ducc0's description of `count` equal rings stored one after another."""
+    return {
+        "nphi": np.full(count, points, dtype=np.uint64),
+        "phi0": np.full(count, np.radians(first_longitude)),
+        "ringstart": np.arange(count, dtype=np.uint64) * np.uint64(points),
+    }
+
+
+@cache
+def schmidt_to_ducc(lmin: int, lmax: int) -> tuple[Indices, Array]:
+    """For each g and h, its place in ducc0's coefficients viewed as floats, and a scale.
+
+    The scale s is such that ∫ f P cos(mφ) dΩ (for g) or ∫ f P sin(mφ) dΩ (for h), with Schmidt P,
+    is s times that part of ducc0's adjoint transform of f. ducc0's harmonics are orthonormal,
+    complex and carry the Condon-Shortley phase.
+    """
+    degree, order = degrees_and_orders(lmin, lmax)
+    m = np.abs(order)
+    place = 2 * (m * (2 * lmax + 1 - m) // 2 + degree) + (order < 0)
+    norm = np.sqrt(4 * np.pi * np.where(m == 0, 1, 2) / (2 * degree + 1))
+    return place, norm * (-1.0) ** m * np.where(order < 0, -1, 1)
+
+
+def _to_ducc(values: Array, lmin: int, lmax: int) -> NDArray[np.complex128]:
+    place, scale = schmidt_to_ducc(lmin, lmax)
+    _, order = degrees_and_orders(lmin, lmax)
+    parts = np.zeros((1, (lmax + 1) * (lmax + 2)))
+    parts[0, place] = values * scale / np.where(order == 0, 1, 2)
+    return parts.view(np.complex128)
+
+
+def surface_field(model: Coefficients, colatitudes: Array, points: int, west: float) -> Array:
+    """B_r, B_θ and B_φ (up, south, east) in nT at the reference radius: (3, rings, points).
+
+    Colatitudes are in radians; each ring's points are equally spaced from longitude `west`.
+    """
+    degree, _ = degrees_and_orders(model.lmin, model.lmax)
+    rings = {"theta": colatitudes, "lmax": model.lmax}
+    rings |= _ring_layout(len(colatitudes), points, west)
+    radial = _to_ducc((degree + 1) * model.values, model.lmin, model.lmax)
+    potential = _to_ducc(-model.values, model.lmin, model.lmax)
+    components = (
+        sht.synthesis(alm=radial, spin=0, **rings),
+        sht.synthesis(alm=potential, spin=1, mode="DERIV1", **rings),
+    )
+    return np.concatenate(components).reshape(3, len(colatitudes), points)
+
+
+def vertical_field(model: Coefficients, grid: Grid, altitude_km: float) -> Array:
+    """The vertical field Z = −B_r, positive down, in nT on the cells of `grid`."""
+    degree, _ = degrees_and_orders(model.lmin, model.lmax)
+    decay = (REFERENCE_RADIUS_KM / (REFERENCE_RADIUS_KM + altitude_km)) ** (degree + 2)
+    field = sht.synthesis(
+        alm=_to_ducc(-(degree + 1) * decay * model.values, model.lmin, model.lmax),
+        theta=np.radians(90 - grid.latitudes),
+        lmax=model.lmax,
+        spin=0,
+        **_ring_layout(grid.rows, grid.columns, grid.longitudes[0]),
+    )
+    return field.reshape(grid.shape)

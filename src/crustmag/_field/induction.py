@@ -1,0 +1,141 @@
+"""Gauss coefficients of a thin shell magnetised along the main field.
+
+    g + ih = 1/(4πa) ∫ VIS [ l B_r P + B_θ ∂P/∂θ + i m B_φ P / sin θ ] e^(imφ) dΩ
+
+is one spin-0 and one spin-1 adjoint transform on the grid's own rings. A main field of degree n
+lets only the longitudinal orders of VIS up to lmax + n contribute, so each ring is first reduced,
+without loss, to the few points that carry those orders. The three components then cost one
+Fourier transform of the full grid instead of three.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from ducc0 import fft, sht
+
+from crustmag._errors import InputError
+from crustmag._field.coefficients import (
+    REFERENCE_RADIUS_KM,
+    Array,
+    Coefficients,
+    Indices,
+    degrees_and_orders,
+)
+from crustmag._field.harmonics import schmidt_to_ducc, surface_field
+from crustmag._grid import Grid
+
+# Above this degree a geomagnetic model is crustal field, which induces next to nothing.
+_MAIN_FIELD_MAX_DEGREE = 15
+_CELLS_PER_BLOCK = 50_000  # per thread: keeps a block's spectrum in the processor's cache
+
+
+def core_field(model: Coefficients) -> Coefficients:
+    """The degrees of a geomagnetic model that make up the main field."""
+    if model.lmin > 1:
+        raise InputError(
+            f"{model.source}: starts at degree {model.lmin}, so it is no main field. Use a model "
+            "that starts at degree 1, such as igrf14."
+        )
+    return model.band(1, min(model.lmax, _MAIN_FIELD_MAX_DEGREE))
+
+
+class Induction:
+    """The main field prepared on one global grid: turns VIS on that grid into coefficients.
+
+    The grid's rings run from south to north. They are cell-centred, or include both poles if
+    `on_nodes`; its columns are equally spaced from the longitude `west`.
+    """
+
+    def __init__(
+        self,
+        main_field: Coefficients,
+        shape: tuple[int, int],
+        lmin: int,
+        lmax: int,
+        *,
+        west: float,
+        on_nodes: bool = False,
+        threads: int = 1,
+    ) -> None:
+        self.lmin, self.lmax, self._threads = lmin, lmax, threads
+        rings, self._columns = shape
+        self._orders = min(lmax + main_field.lmax, (self._columns - 1) // 2) + 1
+        self._points = fft.good_size(2 * (lmax + main_field.lmax) + 1, True)
+        steps = np.linspace(1, 0, rings) if on_nodes else (np.arange(rings)[::-1] + 0.5) / rings
+        self._colatitudes = np.pi * steps
+
+        # These weights integrate harmonics exactly, which cell areas do not.
+        weights = sht.get_gridweights("CC" if on_nodes else "F1", rings) / self._points
+        field = surface_field(main_field, self._colatitudes, self._points, west)
+        self._weighted_field = field * weights[:, None] / (4 * np.pi * REFERENCE_RADIUS_KM)
+        self._phase = np.exp(-1j * np.arange(lmax + 1) * np.radians(west))
+        self._place, self._scale = schmidt_to_ducc(lmin, lmax)
+        self._degree = degrees_and_orders(lmin, lmax)[0].astype(float)
+
+    @classmethod
+    def on(
+        cls, grid: Grid, main_field: Coefficients, lmin: int, lmax: int, threads: int = 1
+    ) -> "Induction":
+        """For a model grid."""
+        return cls(main_field, grid.shape, lmin, lmax, west=grid.longitudes[0], threads=threads)
+
+    def coefficients(self, vis: Array) -> Coefficients:
+        """Gauss coefficients in nT of a whole grid of VIS in SI km."""
+        values = self._transform(self._reduce(vis), slice(None), self._threads)
+        return Coefficients(values, self.lmin, self.lmax)
+
+    def response(self, cells: Indices, vis: Array) -> Array:
+        """The coefficients of VIS that is zero outside `cells`; a repeated cell adds up.
+
+        Only the rings and columns that hold such cells are worked on.
+        """
+        if not len(cells):
+            return np.zeros(len(self._place))
+        rows = cells // self._columns
+        columns = cells - rows * self._columns
+        first, last = int(rows.min()), int(rows.max())
+        used = np.zeros(self._columns, dtype=bool)
+        used[columns] = True
+        rank = np.cumsum(used) - 1
+        width = int(rank[-1]) + 1
+        if width > self._columns // 3:  # so wide that the Fourier transform beats the matrix
+            window = _scatter(cells - first * self._columns, vis, last - first + 1, self._columns)
+            reduced = self._reduce(window)
+        else:
+            window = _scatter((rows - first) * width + rank[columns], vis, last - first + 1, width)
+            reduced = window @ self._reduction[used]
+        return self._transform(reduced, slice(first, last + 1), threads=1)
+
+    def _reduce(self, rings: Array) -> Array:
+        """Rings resampled to `_points` longitudes, keeping the orders that matter."""
+        spectrum = np.zeros((len(rings), self._points // 2 + 1), dtype=complex)
+        block = 8 * self._threads * (1 + _CELLS_PER_BLOCK // (8 * self._columns))
+        for start in range(0, len(rings), block):
+            full = fft.r2c(rings[start : start + block], axes=(1,), inorm=2, nthreads=self._threads)
+            spectrum[start : start + block, : self._orders] = full[:, : self._orders]
+        return fft.c2r(
+            spectrum, axes=(1,), lastsize=self._points, forward=False, nthreads=self._threads
+        )
+
+    @cached_property
+    def _reduction(self) -> Array:
+        """`_reduce` as a matrix, from columns to points."""
+        turns = np.outer(np.arange(self._columns), np.arange(self._orders)) / self._columns
+        return np.fft.irfft(
+            np.exp(-2j * np.pi * turns) / self._columns, self._points, norm="forward"
+        )
+
+    def _transform(self, reduced: Array, rings: slice, threads: int) -> Array:
+        magnetisation = self._weighted_field[:, rings] * reduced
+        by_order = fft.r2c(magnetisation, axes=(2,), nthreads=threads)[..., : self.lmax + 1]
+        by_order = by_order * self._phase
+        shared = {"theta": self._colatitudes[rings], "lmax": self.lmax, "nthreads": threads}
+        radial = sht.leg2alm(leg=by_order[:1], spin=0, **shared)
+        horizontal = sht.leg2alm(leg=by_order[1:], spin=1, mode="DERIV1", **shared)
+        radial, horizontal = (part[0].view(float)[self._place] for part in (radial, horizontal))
+        return self._scale * (self._degree * radial + horizontal)
+
+
+def _scatter(places: Indices, values: Array, rows: int, columns: int) -> Array:
+    sums = np.bincount(places, values, minlength=rows * columns)
+    return np.asarray(sums, dtype=float).reshape(rows, columns)

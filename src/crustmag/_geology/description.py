@@ -1,0 +1,160 @@
+"""What a table row or a polygon's attributes say about the crust there."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+
+from crustmag._errors import InputError, Problems, did_you_mean
+from crustmag._geology.features import Feature, name_key
+
+PRECAMBRIAN = ("archean", "early_proterozoic", "mid_proterozoic", "late_proterozoic")
+CLASSES = (*PRECAMBRIAN, "phanerozoic", "arc", "oceanic", "plateau")
+
+Rocks = tuple[str, ...]
+
+# Shapefiles cut attribute names to ten letters.
+ATTRIBUTE_ALIASES = {"susceptibi": "susceptibility", "basement_r": "basement_rocks"}
+
+
+@dataclass(frozen=True)
+class Description:
+    """None means unsaid. `vis` (SI km) outranks `susceptibility` (SI), which outranks `rocks`."""
+
+    crust_class: str | None = None
+    rocks: Rocks | None = None
+    susceptibility: float | None = None
+    vis: float | None = None
+    basement: str | None = None
+    basement_rocks: Rocks | None = None
+    multiplier: float | None = None
+    thickness: str | None = None
+    group: str | None = None
+    basis: str | None = None
+    locked: bool | None = None
+    correlation_held_out: float | None = None
+
+    @property
+    def has_material(self) -> bool:
+        return (self.rocks, self.susceptibility, self.vis) != (None, None, None)
+
+    def updated(self, later: "Description") -> "Description":
+        """With all that `later` says. Its rocks, susceptibility or VIS replace all three."""
+        said = {f.name: v for f in fields(later) if (v := getattr(later, f.name)) is not None}
+        if later.has_material:
+            said = {"rocks": None, "susceptibility": None, "vis": None} | said
+        return replace(self, **said)
+
+    def superseded(self, later: "Description") -> "Description":
+        """As `updated`, but a new class starts the column afresh."""
+        if later.crust_class is None:
+            return self.updated(later)
+        bare = {"rocks": None, "susceptibility": None, "vis": None}
+        return replace(self, basement=None, basement_rocks=None, **bare).updated(later)
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A row of a province table: it describes the features with its name and attribute values."""
+
+    place: str
+    name: str
+    description: Description
+    conditions: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    optional: bool = False
+
+    def fits(self, feature: Feature) -> bool:
+        """Whether the feature's attributes meet the conditions; "" stands for a blank."""
+        return all(
+            name_key(feature.attributes.get(attribute, "")) in accepted
+            for attribute, accepted in self.conditions.items()
+        )
+
+
+@dataclass(frozen=True)
+class Stratum:
+    """A layer at the top of a province's crystalline crust."""
+
+    place: str
+    thickness_km: float
+    rocks: Rocks | None
+    susceptibility: float | None
+
+
+def parse_class(text: str, place: str, options: tuple[str, ...] = CLASSES) -> str | None:
+    """A class in any letter case and spacing; None if `text` is blank."""
+    word = re.sub(r"[\s_-]+", "_", text.strip().casefold())
+    word = word.replace("archaean", "archean").replace("middle_", "mid_")
+    if word and word not in options:
+        raise InputError(f'{place}: unknown class "{text}".{did_you_mean(word, options)}')
+    return word or None
+
+
+def parse_rocks(text: str, place: str, known: Mapping[str, float]) -> Rocks | None:
+    """Rock names separated by semicolons, commas, bars or line breaks; None if there are none."""
+    rocks: list[str] = []
+    for part in re.split(r"[;|\n]", text):
+        # A rock's own name may hold a comma, as in "granite, altered".
+        rocks += [name_key(part)] if name_key(part) in known else map(name_key, part.split(","))
+    rocks = [rock for rock in rocks if rock]
+    if unknown := [rock for rock in dict.fromkeys(rocks) if rock not in known]:
+        cure = " Add it to the rock table."
+        raise InputError(
+            *(f'{place}: unknown rock "{r}".{did_you_mean(r, known) or cure}' for r in unknown)
+        )
+    return tuple(rocks) or None
+
+
+def check_amount(value: float | None, what: str, place: str) -> float | None:
+    """Refuse a negative amount, and a susceptibility that cannot be in SI."""
+    if value is not None and not 0 <= value < math.inf:
+        raise InputError(f"{place}: {what} is {value:g}, but it must be zero or more.")
+    if value is not None and what == "susceptibility" and value > MAX_SUSCEPTIBILITY_SI:
+        raise InputError(
+            f"{place}: a susceptibility of {value:g} SI is beyond that of pure magnetite. "
+            "Give it in SI or, in a table, add a unit column (such as 1e-3 SI)."
+        )
+    return value
+
+
+MAX_SUSCEPTIBILITY_SI = 20.0
+
+
+def describe_feature(
+    feature: Feature, known_rocks: Mapping[str, float], *, skip: frozenset[str] = frozenset()
+) -> Description:
+    """What a polygon's own attributes say, leaving out those named in `skip`."""
+    said = {ATTRIBUTE_ALIASES.get(key, key): text for key, text in feature.attributes.items()}
+    said = {key: text for key, text in said.items() if key not in skip}
+    place, problems = feature.place, Problems()
+    found = Description(group=said.get("group"), basis=said.get("basis"))
+    with problems.collect():
+        found = replace(found, crust_class=parse_class(said.get("class", ""), place))
+    with problems.collect():
+        found = replace(found, rocks=parse_rocks(said.get("rocks", ""), place, known_rocks))
+    with problems.collect():
+        found = replace(
+            found,
+            susceptibility=_number(said, "susceptibility", place),
+            vis=_number(said, "vis", place),
+        )
+    with problems.collect():
+        found = replace(
+            found,
+            basement=parse_class(said.get("basement", ""), place, PRECAMBRIAN),
+            basement_rocks=parse_rocks(said.get("basement_rocks", ""), place, known_rocks),
+        )
+    problems.raise_if_any()
+    return found
+
+
+def _number(said: Mapping[str, str], key: str, place: str) -> float | None:
+    if key not in said:
+        return None
+    try:
+        value = float(said[key])
+    except ValueError:
+        raise InputError(
+            f'{place}: {key} is "{said[key]}", which is no number. Write it like 0.05.'
+        ) from None
+    return check_amount(value, key, place)

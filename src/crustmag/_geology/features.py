@@ -1,0 +1,49 @@
+"""The named polygons of a map, apart from their outlines."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+Layer = Literal["geology", "gap", "basement", "plateaus", "edits"]
+Stack = tuple[int, ...]  # positions in a list of features, from the bottom up
+
+
+@dataclass(frozen=True)
+class Feature:
+    """`name` is unique on the map; `given_name` is as the file has it, and may be shared.
+
+    Attribute names are in lower snake case and their values are text; blank ones are left out.
+    """
+
+    layer: Layer
+    name: str
+    given_name: str
+    attributes: Mapping[str, str]
+    place: str
+
+
+GAP = Feature("gap", "unmapped", "unmapped", {}, "the area outside every polygon")
+
+
+def name_key(name: str) -> str:
+    """Names match whatever their letter case and spacing."""
+    return " ".join(name.split()).casefold()
+
+
+def with_unique_names(features: Sequence[Feature], taken: Iterable[str] = ()) -> list[Feature]:
+    """Number the features that share a name, "Belt (1)", "Belt (2)", or whose name is `taken`."""
+    reserved = {name_key(name) for name in taken}
+    uses = Counter(name_key(feature.given_name) for feature in features)
+    occupied = reserved | set(uses)
+    last: Counter[str] = Counter()
+    named = []
+    for feature in features:
+        name, key = feature.given_name, name_key(feature.given_name)
+        if uses[key] > 1 or key in reserved:
+            while name_key(name) in occupied:
+                last[key] += 1
+                name = f"{feature.given_name} ({last[key]})"
+            occupied.add(name_key(name))
+        named.append(replace(feature, name=name))
+    return named

@@ -1,0 +1,1 @@
+"""From a config to the objects of the library, and run folders on disk."""

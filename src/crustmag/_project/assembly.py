@@ -1,0 +1,80 @@
+"""Putting the map, the tables and the grids together into the linear model."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from crustmag._config.schema import Config
+from crustmag._config.sources import label
+from crustmag._errors import InputError, warn
+from crustmag._field.coefficients import Array
+from crustmag._geology.coverage import Coverage
+from crustmag._geology.description import PRECAMBRIAN
+from crustmag._geology.features import Feature, Stack
+from crustmag._geology.provinces import Legend, Tables
+from crustmag._grid import Grid
+from crustmag._project.tables import read_parameters, read_recipe, read_tables
+from crustmag._vis.model import Crust, LinearModel, build_model
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """A map without its outlines, which is all that VIS needs."""
+
+    features: Sequence[Feature]
+    stacks: Sequence[Stack]
+    coverage: Coverage
+    gap_km2: float
+
+    @classmethod
+    def none(cls, grid: Grid) -> "Pieces":
+        """For a ready VIS grid in place of the geology."""
+        return cls([], [], Coverage.empty(grid), 0.0)
+
+
+@dataclass(frozen=True)
+class Assembly:
+    pieces: Pieces
+    legend: Legend
+    crust: Crust
+    model: LinearModel
+
+    @property
+    def correlation_held_out(self) -> float | None:
+        """If multipliers come from a fit, the held-out score of that fit."""
+        said = (province.description.correlation_held_out for province in self.model.provinces)
+        return min((score for score in said if score is not None), default=None)
+
+
+def read_legend(
+    config: Config, features: Sequence[Feature], adjust: Callable[[Tables], Tables] | None = None
+) -> Legend:
+    """Read the tables, `adjust` them, and check them against the map's features."""
+    tables = Tables({}, [], [], {}, "oceanic") if config.vis else read_tables(config)
+    legend = Legend(features, adjust(tables) if adjust else tables)
+    if bare := [
+        province.name
+        for province in legend.provinces.values()
+        if province.description.crust_class in PRECAMBRIAN and not province.description.has_material
+    ]:
+        others = f" and {len(bare) - 3} more" * (len(bare) > 3)
+        warn(f"{'; '.join(bare[:3])}{others}: no rocks are given, so `default_rocks` are used.")
+    return legend
+
+
+def assemble(
+    config: Config,
+    pieces: Pieces,
+    legend: Legend,
+    thickness: Mapping[str, Array],
+    ready_vis: Array | None,
+) -> Assembly:
+    if config.gaps == "refuse" and pieces.gap_km2 >= 1:
+        raise InputError(
+            f"{label(config.geology.path)}: {pieces.gap_km2:,.0f} km² lies in no polygon, and "
+            "the key `gaps` refuses that. Close the gaps, or set gaps to a class."
+        )
+    crust = Crust(thickness, read_parameters(config, legend), read_recipe(config))
+    model = build_model(legend, pieces.stacks, pieces.coverage, crust)
+    if ready_vis is not None:
+        model.add_grid(ready_vis)
+    return Assembly(pieces, legend, crust, model)

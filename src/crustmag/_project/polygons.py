@@ -1,0 +1,69 @@
+"""The polygon layers that a config names."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from crustmag._config.schema import Config, PolygonSource
+from crustmag._config.sources import locate
+from crustmag._errors import Problems
+from crustmag._geology.features import GAP, Feature, Layer, name_key, with_unique_names
+from crustmag._geology.world import PolygonLayer, WorldMap, draw_map
+from crustmag._grid import Grid
+from crustmag._io.polygon_features import to_layer
+from crustmag._io.polygons import read_polygons
+
+
+def read_layers(config: Config) -> list[PolygonLayer]:
+    """The geology, then the basement and the plateaus where there are any."""
+    wanted: dict[Layer, PolygonSource | None] = {
+        "geology": config.geology,
+        "basement": config.basement,
+        "plateaus": config.plateaus,
+    }
+    layers, taken, problems = [], [GAP.name], Problems()
+    for kind, source in wanted.items():
+        with problems.collect():
+            if source:
+                layer = _read(source, kind)
+                # Basement polygons are no provinces, so they may share names with provinces.
+                named = with_unique_names(layer.features, [] if kind == "basement" else taken)
+                taken += [feature.name for feature in named if kind != "basement"]
+                layers.append(replace(layer, features=named))
+    problems.raise_if_any()
+    return layers
+
+
+def read_map(config: Config) -> WorldMap:
+    """The map before any edits."""
+    geology, *overlays = read_layers(config)
+    grid = Grid.with_resolution(config.grid.resolution)
+    return draw_map(geology, overlays, grid, config.grid.method)
+
+
+def read_edits(config: Config) -> PolygonLayer:
+    """All edits in order. Those that agree in name and attributes are one province."""
+    layers, problems = [], Problems()
+    for source in config.edits:
+        with problems.collect():
+            layers.append(_read(source, "edits"))
+    problems.raise_if_any()
+    features = [feature for layer in layers for feature in layer.features]
+    distinct = {_identity(feature): feature for feature in features}
+    named = dict(zip(distinct, with_unique_names(list(distinct.values())), strict=True))
+    return PolygonLayer(
+        "the edits",
+        [replace(feature, name=named[_identity(feature)].name) for feature in features],
+        np.concatenate([np.empty(0, dtype=object), *(layer.geometries for layer in layers)]),
+    )
+
+
+def _identity(feature: Feature) -> tuple[str | None, ...]:
+    said = ("class", "rocks", "susceptibility", "susceptibi", "vis", "basement")
+    return name_key(feature.given_name), *map(feature.attributes.get, said)
+
+
+def _read(source: PolygonSource, kind: Layer) -> PolygonLayer:
+    path = locate(source.path)
+    frame = read_polygons(path, layer=source.layer, crs=source.crs, allow_empty=kind == "edits")
+    return to_layer(frame, path.name, kind, source.name)

@@ -1,0 +1,58 @@
+"""The files of a run folder."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from crustmag._errors import InputError
+from crustmag._io.text import read_text
+
+FORMAT = 1
+
+FIGURES = ("vis", "field", "spectra", "sweep")
+RESULTS = (
+    "vis.nc",
+    "vis.tif",
+    "vis.asc",
+    "model.shc",
+    "score.json",
+    "sweep.csv",
+    "sweep.json",
+    "provinces.csv",
+    "provinces.gpkg",
+    "field.nc",
+    "residual.tif",
+    "provenance.json",
+    "report.html",
+    *(f"figures/{name}.{kind}" for name in FIGURES for kind in ("png", "pdf")),
+)
+FIT_RESULTS = tuple(f"fit/{name}" for name in (*RESULTS, "fit.json", "config.yaml"))
+ENSEMBLE_RESULTS = tuple(
+    f"ensemble/{name}" for name in ("members.csv", "spread.nc", "summary.json", "spread.png")
+)
+
+
+def write_json(path: Path, content: Mapping[str, Any], indent: int | None = 2) -> None:
+    """Write a record with the format version, straight to `path`."""
+    text = json.dumps(
+        {"format": FORMAT, **content}, indent=indent, ensure_ascii=False, allow_nan=False
+    )
+    path.write_text(text + "\n", encoding="utf-8")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """Read a record that `write_json` wrote."""
+    try:
+        content = json.loads(read_text(path))
+        version = int(content["format"])
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path}: is damaged, or was not written by crustmag.") from None
+    if version > FORMAT:
+        raise InputError(
+            f"{path}: has format {version}, and this version of crustmag reads format {FORMAT}. "
+            "Install a newer crustmag."
+        )
+    return dict(content)

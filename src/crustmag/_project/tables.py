@@ -1,0 +1,96 @@
+"""The tables and parameters that a config names."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from crustmag._config.keys import flatten
+from crustmag._config.schema import Config, TableSource
+from crustmag._config.sources import locate
+from crustmag._errors import InputError, Problems, did_you_mean
+from crustmag._geology.description import PRECAMBRIAN, Rule, Stratum
+from crustmag._geology.features import name_key
+from crustmag._geology.provinces import Legend, Tables
+from crustmag._io.geology_tables import read_provinces, read_rocks, read_stratigraphy
+from crustmag._project.grids import thickness_models
+from crustmag._vis.columns import FACTOR_KEYS, MULTIPLIER_KEY, PROVINCE_KEY, ROCK_KEY, Recipe
+
+_NUMBER_SECTIONS = {"factors", "lower_crust", "phanerozoic", "arc", "oceanic", "scale"}
+
+
+def read_tables(config: Config) -> Tables:
+    """All tables, with the faults of all. Later tables of a kind outrank earlier ones."""
+    problems = Problems()
+    rocks: dict[str, float] = {}
+    for source in config.rocks:
+        with problems.collect():
+            rocks |= read_rocks(locate(source.path), **_options(source))
+    problems.raise_if_any()  # Without the rocks, every other table would look wrong.
+
+    def rules(sources: Sequence[TableSource]) -> list[Rule]:
+        found = []
+        for source in sources:
+            with problems.collect():
+                found += read_provinces(
+                    locate(source.path),
+                    rocks,
+                    thickness_models(config),
+                    optional=source.optional,
+                    **_options(source),
+                )
+        return found
+
+    surface, basement = rules(config.provinces), rules(config.basement_provinces)
+    strata: dict[str, list[Stratum]] = {}
+    with problems.collect():
+        if table := config.stratigraphy:
+            strata = read_stratigraphy(locate(table.path), rocks, **_options(table))
+    problems.raise_if_any()
+    return Tables(rocks, surface, basement, strata, config.gaps.replace("refuse", "oceanic"))
+
+
+def read_recipe(config: Config) -> Recipe:
+    def listed(rocks: Iterable[str]) -> tuple[str, ...]:
+        return tuple(map(name_key, rocks))
+
+    plateau, typical = config.plateau, config.default_rocks
+    return Recipe(
+        (config.oceanic.layer2_km, config.oceanic.layer3_km),
+        (listed(plateau.upper), listed(plateau.middle), listed(plateau.lower)),
+        dict.fromkeys(PRECAMBRIAN, listed(typical.proterozoic))
+        | {"archean": listed(typical.archean)},
+    )
+
+
+def read_parameters(config: Config, legend: Legend) -> dict[str, float]:
+    """Every parameter that the model is linear in, by its key."""
+    values = flatten(config.model_dump(include=_NUMBER_SECTIONS))
+    values |= {ROCK_KEY + rock: value for rock, value in legend.tables.rocks.items()}
+    changes = flatten(config.model_dump(include={"susceptibility", "multipliers"}))
+    problems = Problems()
+    for key, value in changes.items():
+        with problems.collect():
+            values |= dict.fromkeys(parameter_keys(key, legend), value)
+    problems.raise_if_any()
+    return values
+
+
+def parameter_keys(key: str, legend: Legend) -> tuple[str, ...]:
+    """The parameters that a linear config key sets. The rock or province in it must exist."""
+    names = {known: province.name for known, province in legend.provinces.items()}
+    rocks = {rock: rock for rock in legend.tables.rocks}
+    for prefix, known in ((ROCK_KEY, rocks), (PROVINCE_KEY, names), (MULTIPLIER_KEY, names)):
+        if key.startswith(prefix):
+            return (prefix + look_up(key.removeprefix(prefix), known, key),)
+    return FACTOR_KEYS if key == "factors" else (key,)
+
+
+def look_up(name: str, known: Mapping[str, str], place: str) -> str:
+    """The `name_key` of a name among `known`, which maps such keys to names as written."""
+    if name_key(name) not in known:
+        cure = did_you_mean(name, known.values())
+        raise InputError(f'{place}: nothing in the model is named "{name}".{cure}')
+    return name_key(name)
+
+
+def _options(source: TableSource) -> dict[str, Any]:
+    return {"encoding": source.encoding, "sheet": source.sheet}

@@ -1,0 +1,1 @@
+"""Sweeps, rankings, fits and ensembles: small matrix products on stored responses."""

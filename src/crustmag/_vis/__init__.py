@@ -1,0 +1,1 @@
+"""From provinces and crustal thickness to vertically integrated susceptibility."""

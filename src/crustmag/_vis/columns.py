@@ -1,0 +1,160 @@
+"""The crustal column of each class, as terms that are linear in every parameter.
+
+Parameters are named by their config keys. Keeping them symbolic is what lets a sweep, an ensemble
+or a slider reuse one set of transforms.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from crustmag._field.coefficients import Array
+from crustmag._geology.description import PRECAMBRIAN, Description, Rocks, Stratum
+
+ROCK_KEY = "susceptibility.rocks."
+PROVINCE_KEY = "susceptibility.provinces."
+MULTIPLIER_KEY = "multipliers."
+FACTOR_KEYS = ("factors.archean", "factors.post_archean", "factors.arc")
+
+_Layer = Literal["upper", "middle", "lower", "middle+lower", "crust", "fixed"]
+_Product = tuple[float, tuple[str, ...]]
+
+# Which of the seismic layers upper, middle and lower each named layer spans.
+_SPANS = {
+    "upper": (0, 1),
+    "middle": (1, 2),
+    "lower": (2, 3),
+    "middle+lower": (1, 3),
+    "crust": (0, 3),
+}
+
+
+class Slab(NamedTuple):
+    """The part of a seismic layer between two depths below the top of the crystalline crust.
+
+    The layer "fixed" takes no notice of the seismic model.
+    """
+
+    layer: _Layer
+    top_km: float = 0.0
+    bottom_km: float = math.inf
+
+    def thickness_km(self, seismic: Array) -> Array:
+        """From the thickness of the upper, middle and lower crust, shape (3, cells)."""
+        start, stop = _SPANS[self.layer]
+        if (self.top_km, self.bottom_km) == (0.0, math.inf):
+            return seismic[start:stop].sum(axis=0)
+        top = np.maximum(seismic[:start].sum(axis=0), self.top_km)
+        return np.maximum(np.minimum(seismic[:stop].sum(axis=0), self.bottom_km) - top, 0.0)
+
+
+class Term(NamedTuple):
+    """A susceptibility throughout a slab: `constant` times the parameters named in `keys`."""
+
+    slab: Slab
+    constant: float
+    keys: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The settings that shape a column, as opposed to the parameters that scale its terms."""
+
+    oceanic_km: tuple[float, float]
+    plateau_rocks: tuple[Rocks, Rocks, Rocks]
+    default_rocks: Mapping[str, Rocks]
+
+
+def column_terms(
+    crust: Description, strata: Sequence[Stratum], recipe: Recipe, own_key: str | None = None
+) -> list[Term]:
+    """The terms whose sum over slab thickness is VIS in SI km.
+
+    `own_key` names a parameter that replaces the crust's rocks, susceptibility or fixed VIS.
+    """
+    if crust.vis is not None and (own_key is None or crust.crust_class is None):
+        return [Term(Slab("fixed", 0.0, 1.0), crust.vis, ())]
+    kind = crust.crust_class or ""
+    own = [(1.0, (own_key,))] if own_key else _material(crust.rocks, crust.susceptibility)
+    if not own and kind in PRECAMBRIAN:
+        own = _material(recipe.default_rocks[kind])
+
+    terms, depth = [], 0.0
+    floor = sum(recipe.oceanic_km) if kind == "oceanic" else math.inf
+    for stratum in strata:
+        bottom = min(depth + stratum.thickness_km, floor)
+        slab = Slab("fixed" if kind == "oceanic" else "crust", depth, bottom)
+        material = _times(_material(stratum.rocks, stratum.susceptibility), factor_key(kind))
+        terms += [Term(slab, *product) for product in material]
+        depth = bottom
+    for slab, products in _layers(kind, _times(own, factor_key(kind)), crust, recipe):
+        below_strata = slab._replace(top_km=max(slab.top_km, depth))
+        terms += [Term(below_strata, *product) for product in products]
+    return [term for term in terms if term.slab.top_km < term.slab.bottom_km]
+
+
+def max_susceptibility(
+    crust: Description, parameters: Mapping[str, float], recipe: Recipe
+) -> float | None:
+    """χmax in SI of the crust's own rocks; None where a class's values or a fixed VIS serve."""
+    material = _material(
+        crust.rocks or recipe.default_rocks.get(crust.crust_class or ""), crust.susceptibility
+    )
+    if crust.vis is not None or not material:
+        return None
+    return math.fsum(
+        share * math.prod(map(parameters.__getitem__, keys)) for share, keys in material
+    )
+
+
+def _layers(
+    kind: str, own: list[_Product], crust: Description, recipe: Recipe
+) -> Iterator[tuple[Slab, list[_Product]]]:
+    """Each layer of a class with its susceptibility. `own` rocks replace the class's values."""
+    if kind in PRECAMBRIAN:
+        yield Slab("upper"), own
+        yield Slab("middle+lower"), _times(own, f"lower_crust.{kind}")
+    elif kind == "phanerozoic":
+        yield Slab("upper"), own or _parameter("phanerozoic.upper")
+        lower = _times(own, "lower_crust.phanerozoic") or _parameter("phanerozoic.lower")
+        if older := crust.basement:
+            rocks = _material(crust.basement_rocks or recipe.default_rocks[older])
+            lower = _times(rocks, factor_key(older), f"lower_crust.{older}")
+        yield Slab("middle+lower"), lower
+    elif kind == "oceanic":
+        second, third = recipe.oceanic_km
+        yield Slab("fixed", 0.0, second), own or _parameter("oceanic.layer2")
+        yield Slab("fixed", second, second + third), own or _parameter("oceanic.layer3")
+    elif own:
+        yield Slab("crust"), own
+    elif kind == "arc":
+        yield Slab("upper"), _times(_parameter("arc.upper"), factor_key(kind))
+        yield Slab("middle+lower"), _times(_parameter("arc.lower"), factor_key(kind))
+    else:
+        slabs = (Slab("upper"), Slab("middle"), Slab("lower"))
+        for slab, listed in zip(slabs, recipe.plateau_rocks, strict=True):
+            yield slab, _times(_material(listed), factor_key(kind))
+
+
+def _material(rocks: Rocks | None, susceptibility: float | None = None) -> list[_Product]:
+    """The maximum susceptibility: as given, or the plain mean over the rocks, repeats counted."""
+    if susceptibility is not None:
+        return [(susceptibility, ())]
+    listed = rocks or ()
+    return [(listed.count(r) / len(listed), (ROCK_KEY + r,)) for r in dict.fromkeys(listed)]
+
+
+def factor_key(kind: str) -> str:
+    """The key of the factor that scales the rocks of a class."""
+    return f"factors.{kind}" if kind in ("archean", "arc") else "factors.post_archean"
+
+
+def _parameter(key: str) -> list[_Product]:
+    return [(1.0, (key,))]
+
+
+def _times(products: list[_Product], *keys: str) -> list[_Product]:
+    return [(constant, (*named, *keys)) for constant, named in products]
