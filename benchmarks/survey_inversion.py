@@ -1,0 +1,68 @@
+"""Time and peak memory of an inversion of the size in García-Abdeslem (2014).
+
+28,500 data every 4 km lie 15 km above nine layers of 3000 prisms of 10 × 15 km, cut by
+topography. The data are the direct field of two belts, with 1 nT of noise.
+
+    python benchmarks/survey_inversion.py
+"""
+
+import resource
+import sys
+import time
+
+import harmonica
+import numpy as np
+import xarray as xr
+
+from crustmag.survey import invert
+
+ALTITUDE_M, INCLINATION, DECLINATION, INTENSITY_NT = 15_000.0, 55.0, 10.0, 45_000.0
+BELTS_KM = np.array([[90, 150, 150, 675, -15, -3], [130, 200, 825, 1350, -15, -3]])
+CONTRAST_A_PER_M = 2.0
+
+
+def main() -> None:
+    x, y = 4000.0 * np.arange(76), 4000.0 * np.arange(375)
+    east, north = np.meshgrid(x, y)
+    field = harmonica.prism_magnetic(
+        (east, north, np.full(east.shape, ALTITUDE_M)),
+        1000.0 * BELTS_KM,
+        harmonica.magnetic_angles_to_vec(np.full(2, CONTRAST_A_PER_M), INCLINATION, DECLINATION),
+        field="b",
+    )
+    anomaly = harmonica.total_field_anomaly(field, INCLINATION, DECLINATION)
+    anomaly += np.random.default_rng(0).normal(size=anomaly.shape)
+    ground = -500 + 2400 * np.sin(np.pi * east / 200e3) * np.cos(np.pi * north / 500e3)
+
+    start = time.perf_counter()
+    result = invert(
+        xr.DataArray(anomaly, {"y": y, "x": x}),
+        altitude_m=ALTITUDE_M,
+        intensity_nt=INTENSITY_NT,
+        inclination_deg=INCLINATION,
+        declination_deg=DECLINATION,
+        cell_m=(10_000, 15_000),
+        elevation_m=xr.DataArray(ground, {"y": y, "x": x}),
+        margin=0,
+    )
+    seconds = time.perf_counter() - start
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    peak_gb = peak / 1e9 * (1 if sys.platform == "darwin" else 1024)
+
+    model, fit = result.model, result.fit
+    in_belts = sum(
+        (abs(model.y / 1000 - (s + n) / 2) < (n - s) / 2)
+        & (abs(model.x / 1000 - (w + e) / 2) < (e - w) / 2)
+        for w, e, s, n, _, _ in BELTS_KM
+    )
+    correlation = float(xr.corr(model.vis - model.prior_vis, in_belts))
+    print(f"prisms: {model.magnetisation.size:,}")
+    print(f"data: {int(fit.observed.count()):,}")
+    print(f"time: {seconds:.1f} s ({fit.iterations} iterations)")
+    print(f"peak memory: {peak_gb:.2f} GB")
+    print(f"rms misfit: {fit.rms_misfit_nt:.2f} nT")
+    print(f"correlation with the true VIS: {correlation:.3f}")
+
+
+if __name__ == "__main__":
+    main()

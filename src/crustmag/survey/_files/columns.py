@@ -1,0 +1,104 @@
+"""Table columns whose unit is part of their name: `top_km`, or `top (km)`."""
+
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeVar
+
+from crustmag._errors import InputError, Problems, did_you_mean, warn
+from crustmag._io.tables import Row, Table
+from crustmag._io.units import susceptibility_scale
+
+Record = TypeVar("Record")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A measured column. `scales` turn each unit into the one that the code works in."""
+
+    name: str
+    scales: Mapping[str, float]
+    aliases: Sequence[str] = ()
+
+    @property
+    def columns(self) -> dict[str, list[str]]:
+        """Its spellings, as `read_table` takes them."""
+        return {
+            self.name + suffix: [alias + suffix for alias in self.aliases]
+            for suffix in self._suffixes
+        }
+
+    def find(self, table: Table) -> tuple[str, str] | None:
+        """The column that holds it and the unit that its heading states, which may be empty."""
+        found = [
+            (self.name + suffix, table.units.get(self.name + suffix, unit))
+            for suffix, unit in self._suffixes.items()
+            if self.name + suffix in table.columns
+        ]
+        if len(found) > 1:
+            raise InputError(f"{table.name}: has both {found[0][0]} and {found[1][0]}. Keep one.")
+        return found[0] if found else None
+
+    def scale(self, table: Table) -> float:
+        """What the column's numbers must be multiplied by. A unit is never guessed."""
+        _, unit = self.find(table) or ("", next(iter(self.scales)))
+        known = {_plain(name): scale for name, scale in self.scales.items()}
+        if _plain(unit) in known:
+            return known[_plain(unit)]
+        if unit and "SI" in self.scales:
+            with placed(f"{table.name}, column {self.name}"):
+                return susceptibility_scale(unit)
+        choices = " or ".join(f'"{self.name} ({name})"' for name in self.scales)
+        fault = f'is in the unknown unit "{unit}"' if unit else "states no unit"
+        raise InputError(f"{table.name}: the column {self.name} {fault}. Name it {choices}.")
+
+    def require(self, table: Table) -> None:
+        if self.find(table) is None:
+            raise InputError(
+                f'{table.name}: has no column "{self.name} ({next(iter(self.scales))})". '
+                f"Its columns are {', '.join(table.columns)}."
+            )
+
+    def read(self, table: Table, row: Row) -> float | None:
+        """A row's value; None if the cell is empty or the column absent."""
+        value = row.number(found[0]) if (found := self.find(table)) else None
+        return None if value is None else value * self.scale(table)
+
+    def read_filled(self, table: Table, row: Row) -> float:
+        self.require(table)
+        if (value := self.read(table, row)) is None:
+            raise InputError(f"{row.place}: {self.name} is empty.")
+        return value
+
+    @property
+    def _suffixes(self) -> dict[str, str]:
+        return {"": ""} | {f"_{unit.lower().replace('/', '_per_')}": unit for unit in self.scales}
+
+
+@contextmanager
+def placed(place: str) -> Iterator[None]:
+    """Put `place` before a complaint that has none."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(f"{place}: {problem}" for problem in error.problems)) from None
+
+
+def read_rows(table: Table, known: Sequence[str], read: Callable[[Row], Record]) -> list[Record]:
+    """Read every row, reporting all faults at once and any column that goes unused."""
+    for column in table.unknown:
+        hint = did_you_mean(column, known, list_up_to=0)
+        warn(f'{table.name}: the column "{column}" is not used.{hint}')
+    if not table.rows:
+        raise InputError(f"{table.name}: has a header but no rows.")
+    problems, records = Problems(), []
+    for row in table.rows:
+        with problems.collect():
+            records.append(read(row))
+    problems.raise_if_any()
+    return records
+
+
+def _plain(unit: str) -> str:
+    return unicodedata.normalize("NFKC", unit).casefold().replace(" ", "").replace("^", "")

@@ -1,0 +1,93 @@
+"""A folder of results, with a record of how they were made."""
+
+import hashlib
+import io
+import json
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from crustmag._errors import InputError
+from crustmag._io.atomic import atomic_path, write_text
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+    import pandas as pd
+    import xarray as xr
+    from matplotlib.figure import Figure
+
+FORMAT_VERSION = 1
+
+
+class Results:
+    """Collects files, then writes each atomically, but none if one would replace an input."""
+
+    def __init__(self, folder: Path, inputs: Iterable[Path | None] = ()) -> None:
+        self._folder = folder
+        self._inputs = [path for path in inputs if path is not None]
+        self._writers: dict[str, Callable[[Path], object]] = {}
+
+    def add_grids(self, name: str, grids: "xr.Dataset") -> None:
+        from crustmag.survey._files.grids import write_grids
+
+        self._writers[name] = partial(write_grids, grids=grids)
+
+    def add_table(self, name: str, table: "pd.DataFrame") -> None:
+        from crustmag._io.table_writer import write_table
+
+        rows = list(table.itertuples(index=False))
+        self._writers[name] = partial(write_table, header=list(table), rows=rows)
+
+    def add_features(self, name: str, features: "gpd.GeoDataFrame", geometry_type: str) -> None:
+        self._writers[name] = partial(_write_geopackage, features, geometry_type)
+
+    def add_figure(self, name: str, figure: "Figure") -> None:
+        self._writers[name] = partial(figure.savefig, dpi=150)
+
+    def write(
+        self, record: str, options: Mapping[str, object], summary: Mapping[str, object]
+    ) -> None:
+        """Write the files, and last the JSON file `record`, which lists them."""
+        for name in (*self._writers, record):
+            target = self._folder / name
+            if target.exists() and any(target.samefile(path) for path in self._inputs):
+                raise InputError(f"{target}: is an input and would be replaced. Use another --out.")
+        content = {
+            "format_version": FORMAT_VERSION,
+            "crustmag": version("crustmag"),
+            "options": options,
+            "inputs": {str(path): _sha256(path) for path in self._inputs if path.is_file()},
+            "outputs": list(self._writers),
+            "summary": summary,
+        }
+        try:
+            (self._folder / record).unlink(missing_ok=True)
+            for name, writer in self._writers.items():
+                with atomic_path(self._folder / name) as scratch:
+                    writer(scratch)
+            write_text(self._folder / record, json.dumps(content, indent=2, default=str) + "\n")
+        except OSError as error:
+            raise InputError(f"{self._folder}: cannot be written ({error.strerror}).") from None
+
+
+def _write_geopackage(features: "gpd.GeoDataFrame", geometry_type: str, path: Path) -> None:
+    # Built in memory, so that a failure to write is an ordinary OSError.
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        features.to_file(
+            buffer,
+            driver="GPKG",
+            layer=path.stem,
+            geometry_type=geometry_type,
+            promote_to_multi=geometry_type.startswith("Multi"),
+        )
+    path.write_bytes(buffer.getvalue())
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
