@@ -267,8 +267,12 @@ def table(header="", row="{x} {y} {z}", lon=LON, scale=1):
         table(row="{x}, {y}, {z}"),
         table(row="{x} {y} {z}").replace(".", ","),
         table(row="{x:.0f},{y:.0f},{z},"),
+        table("lon,lat,z,remarks", '{x},{y},{z},"checked, twice"'),
+        table("Grid 36 18\nlon lat z\ndeg deg -"),
+        table(row="{x} {y} {z:.14E}").replace("E", "D"),
+        table().replace("\n5.0 5.0 ", "\n5.000001 5.0 "),
     ],
-    ids=range(10),
+    ids=range(14),
 )
 def test_text_tables(tmp_path, text):
     assert_holds_field(through_text(text, tmp_path))
@@ -296,6 +300,10 @@ ESRI = "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n"
         ("", "not a grid"),
         ("0 0 1\n0 1 l\n", "line 2"),
         ("0 0 1\n0 1\n", "line 2"),
+        ("O 0 1\n0 1 1\n1 0 1\n1 1 1", 'line 1: "O"'),
+        ("lon,lat,z\n#DIV/0!,0,1\n0,1,1\n1,0,1\n1,1,1", "line 2"),
+        ("lat lon Moho depth\n0 0 1\n0 1 1\n1 0 1\n1 1 1", "does not match"),
+        pytest.param(table("36 18 10"), "line 1: this point lies between", id="sizes above"),
         ("0 0 1\n0 1 1\n1 0 1\n1 1 1\n0 0 2", "line 1.*another value"),
         ("\n".join(f"{i**1.1} {i * 7 % 11} 1" for i in range(11)), "Grid them first"),
         (ESRI + "1 2 3", "holds 3 values"),

@@ -223,7 +223,7 @@ def test_kml_folders_and_extended_data(tmp_path):
             <coordinates>0,0,9 4, 0,9
             4,4,9</coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark>"""
 
-    text = f"""<kml xmlns="http://earth.google.com/kml/2.1"><Document>
+    text = f"""<kml xmlns="http://earth.google.com/kml/2.1"><Document xsi:schemaLocation="x">
         <Folder><name>one</name>{placemark("a")}<Folder>{placemark("b")}</Folder></Folder>
         {placemark("c")}</Document></kml>"""
     path = pack(tmp_path / "a.kmz", [write(tmp_path / "doc.kml", text)])
@@ -232,6 +232,12 @@ def test_kml_folders_and_extended_data(tmp_path):
     assert set(frame["class"]) == {"arc"}
     assert frame.geometry[3].area == 8
     assert list(read_polygons(path, layer="one")["Name"]) == ["a", "b"]
+
+
+def test_kml_in_a_declared_encoding(tmp_path):
+    path = save(tmp_path / "a.kml", names=["Алдан", "Анабар"], driver="KML")
+    path.write_bytes(path.read_text("utf-8").replace("utf-8", "windows-1251").encode("cp1251"))
+    assert read_polygons(path)["Name"][1] == "Алдан"
 
 
 def test_plain_gmt(tmp_path):
@@ -262,6 +268,8 @@ def test_gmt_values_with_quotes_and_bars(tmp_path):
     ("text", "message"),
     [
         (">\n0 0\n1 O\n1 1", "line 3"),
+        ("O 0\n1 0\n1 1\n0 1", "line 1"),
+        ("lat lon\n0 0\n1 0\n1 1", "longitude before latitude"),
         ("> -Ph\n0 0\n1 0\n1 1", "hole comes before"),
         ('{"type": "FeatureCollection", "features": [', "not valid JSON"),
         ('{"type": "Topology"}', "not GeoJSON"),
@@ -270,6 +278,7 @@ def test_gmt_values_with_quotes_and_bars(tmp_path):
         ("<kml><Placemark>", "not valid KML"),
         ("<html/>", "not KML"),
         ("<kml><Placemark><coordinates>1 2</coordinates></Placemark></kml>", "placemark 1"),
+        ("name,rocks\nGabon,granite", "known format"),
         ("", "no polygons"),
     ],
 )

@@ -12,13 +12,18 @@ from crustmag._io.gauss_rows import Columns, Lines, from_pairs, from_singles, is
 
 COF_LIFETIME_YEARS = 5.0
 
-_ROW = re.compile(r"(?:([gh])\s+)?(\d{1,9})(?:\.0*)?\s+(-?\d{1,9})(?:\.0*)?\s+(\S+)", re.I | re.A)
+_ROW = re.compile(r"(?:([gh])\s+)?(\d[\d.e+]*)\s+(-?\d[\d.e+]*)\s+(\S+)", re.I | re.A)
+_HEADINGS = [
+    re.compile(pattern, re.I)
+    for pattern in ("[nl]|deg(ree)?", "m|ord(er)?", "g(_?[nl]m)?", "h(_?[nl]m)?")
+]
 _SHC_HEADER = re.compile(r"(\d{1,9})" + r"\s+(\d{1,9})" * 4 + r"(?:\s+[-\d.]+){0,2}", re.A)
 _COF_HEADER = re.compile(r"([12]\d{3}\.\d*)\s+[A-Za-z]\S*(\s+\d+[/-]\w+[/-]\d+)?", re.A)
 _COF_END = re.compile("9{8,}")
 _GEOMAG_HEADER = re.compile(
     r"[A-Za-z]\S*\s+([12]\d{3}\.\d*)(?:\s+\d+){3}\s+[12]\d{3}\.\d*\s+([12]\d{3}\.\d*)", re.A
 )
+_YEAR = re.compile(r"[12]\d{3}(?:\.\d*)?", re.A)
 _RATE_HEADING = re.compile(r"SV|\d{4}(?:\.0)?-(\d{4}|\d\d)(?:\.0)?", re.I | re.A)
 
 
@@ -42,7 +47,11 @@ def parse(lines: Lines) -> Model:
             return _shc(lines[index:])
         if _GEOMAG_HEADER.match(text):
             return _geomag_cof(lines[index:])
+        if (places := _named_columns(text)) and _has_width(lines[index + 1 : index + 2], text):
+            return _table(lines[:0], _reorder(lines[index + 1 :], places))
         if row := _row(text):
+            # A first row with a faulty value is not part of the header.
+            index -= index > 0 and lines.texts[index - 1].split()[:2] == [row[2], "0"]
             header, body = lines[:index], lines[index:]
             return _lettered(header, body) if row[1] else _table(header, body)
     raise InputError(
@@ -53,7 +62,31 @@ def parse(lines: Lines) -> Model:
 
 def _row(text: str) -> re.Match[str] | None:
     row = _ROW.match(text)
-    return row if row and abs(int(row[3])) <= int(row[2]) and is_number(row[4]) else None
+    if not row or not all(map(is_number, row.group(2, 3, 4))):
+        return None
+    degree, order = float(row[2]), float(row[3])
+    return row if degree.is_integer() and order.is_integer() and abs(order) <= degree else None
+
+
+def _named_columns(text: str) -> list[int] | None:
+    """Where a line of column names puts n, m, g and h, if that is not the usual order."""
+    words = text.split()
+    found = [[i for i, word in enumerate(words) if name.fullmatch(word)] for name in _HEADINGS]
+    if any(len(places) != 1 for places in found) or found == [[0], [1], [2], [3]]:
+        return None
+    return [places[0] for places in found]
+
+
+def _has_width(lines: Lines, names: str) -> bool:
+    return any(len(text.split()) == len(names.split()) for text in lines.texts)
+
+
+def _reorder(body: Lines, places: list[int]) -> Lines:
+    rows = [text.split() for text in body.texts]
+    for index, row in enumerate(rows):
+        if len(row) != len(rows[0]):
+            raise body.error(index, f"has {len(row)} values where {len(rows[0])} are expected.")
+    return Lines(body.name, body.numbers, [" ".join(row[i] for i in places) for row in rows])
 
 
 def _is_shc_header(texts: list[str]) -> bool:
@@ -103,7 +136,7 @@ def _lettered(header: Lines, body: Lines) -> Model:
     words = header.texts[-1].split()[-count:] if header else []
     rate = _RATE_HEADING.fullmatch(words[-1]) if words else None
     years = words[:-1] if rate else words
-    if len(words) != count or not all(re.fullmatch(r"\d{4}(\.\d*)?", year) for year in years):
+    if len(words) != count or not all(map(_YEAR.fullmatch, years)):
         raise body.error(
             0,
             f"the line above should give the year of each of the {count} columns, as in "
@@ -122,8 +155,8 @@ def _lettered(header: Lines, body: Lines) -> Model:
 
 def _table(header: Lines, body: Lines) -> Model:
     """NOAA's COF, or any other table of n m g h or of n m value."""
-    closed = bool(_COF_END.match(body.texts[-1]))
-    while _COF_END.match(body.texts[-1]) and len(body) > 1:
+    closed = bool(_COF_END.fullmatch(body.texts[-1]))
+    while _COF_END.fullmatch(body.texts[-1]) and len(body) > 1:
         body = body[:-1]
     cof = _COF_HEADER.match(header.texts[-1]) if header else None
     is_cof = closed or (cof and cof[2]) or body.name.lower().endswith(".cof")
@@ -137,9 +170,17 @@ def _table(header: Lines, body: Lines) -> Model:
         return Model(columns, float(cof[1]) + np.array([0, COF_LIFETIME_YEARS]))
     matrix = to_numbers(body, short_zonal=True)
     _check_width(body, matrix)
-    if matrix.shape[1] == 3 or (matrix[:, 1].min() < 0 and matrix.shape[1] == 4):
-        return Model(from_singles(body, matrix, matrix[:, 2:3]))
-    return Model(from_pairs(body, matrix, matrix[:, None, 2:4]))
+    if matrix.shape[1] == 3:
+        return Model(from_singles(body, matrix, matrix[:, 2:]))
+    if matrix[:, 1].min() >= 0:
+        return Model(from_pairs(body, matrix, matrix[:, None, 2:4]))
+    if header and all(map(_YEAR.fullmatch, header.texts[-1].split()[-2:])):
+        raise header.error(
+            -1,
+            "lists times, so the line above it should be an SHC header of five whole numbers: "
+            "lowest degree, highest degree, number of times, spline order and step.",
+        )
+    return Model(from_singles(body, matrix, matrix[:, 2:3]))
 
 
 def _geomag_cof(lines: Lines) -> Model:
@@ -167,7 +208,7 @@ def _geomag_cof(lines: Lines) -> Model:
     lmax = max(block.lmax for block in blocks)
     values = np.zeros((lmax * (lmax + 2), len(times)))
     for index, block in enumerate(blocks):
-        values[:, index + 1] = values[:, index] = 0
+        values[:, index] = 0
         values[: len(block.values), index : index + 2] = block.values
     return Model(Columns(values, 1, lmax), np.array(times))
 

@@ -11,7 +11,7 @@ from crustmag._errors import InputError
 from crustmag._field.coefficients import Array, degrees_and_orders
 from crustmag._limits import MAX_DEGREE
 
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def is_number(word: str) -> bool:
 def to_numbers(lines: Lines, width: int | None = None, *, short_zonal: bool = False) -> Array:
     """A matrix of `width` columns; by default, as many as most lines have.
 
-    With `short_zonal`, a row of order 0 may stop before h, and only four columns are read.
+    With `short_zonal`, the rows of order 0 may all lack h, and only four columns count.
     """
     try:
         matrix = np.loadtxt(lines.texts, ndmin=2, comments=None)
@@ -59,9 +59,12 @@ def to_numbers(lines: Lines, width: int | None = None, *, short_zonal: bool = Fa
     # Fixed-width columns run together when a minus sign fills the gap.
     rows = [re.sub(r"(?<=\d)-", " -", text).split() for text in lines.texts]
     width = width or max(Counter(map(len, rows)).items(), key=lambda item: item[::-1])[0]
-    for index, row in enumerate(rows):
-        if short_zonal and 3 <= len(row) < width and row[1] == "0":
+    zonal = [row for row in rows if row[1:2] == ["0"]]
+    # One short row among full ones has lost a value, which need not be its h.
+    if short_zonal and len({len(row) for row in zonal}) == 1 and 3 <= len(zonal[0]) < width:
+        for row in zonal:
             row[3:] = ["0"] * (width - 3)
+    for index, row in enumerate(rows):
         found = len(row)
         if short_zonal:
             del row[4:]
@@ -136,7 +139,8 @@ def _arrange(
 ) -> Columns:
     if values[degree == 0].any() or not degree.any():
         raise InputError(f"{lines.name}: has a term of degree 0, which a magnetic field has not.")
-    row, degree, order, values = (part[degree > 0] for part in (row, degree, order, values))
+    kept = degree > 0
+    row, degree, order, values = row[kept], degree[kept], order[kept], values[kept]
     lmin, lmax = int(degree.min()), int(degree.max())
     position = degree**2 - lmin**2 + 2 * abs(order) - (order > 0)
     counts = np.bincount(position, minlength=(lmax + 1) ** 2 - lmin**2)

@@ -64,6 +64,7 @@ def _scan(text: str, source: str) -> tuple[dict[str, str], list[_Segment]]:
     tags: dict[str, str] = {}
     segments = [_Segment(1)]
     vertices = 0
+    has_title = False
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         if line.startswith(">"):
             header = line[1:].strip()
@@ -87,11 +88,24 @@ def _scan(text: str, source: str) -> tuple[dict[str, str], list[_Segment]]:
                 check_vertex_count(vertices := vertices + 1, source)
             elif words[0].lower() == "nan":
                 segments.append(_Segment(number))
-            elif vertices or len(segments) > 1 or _coordinate(words[0]) is not None:
+            elif words[0].lower().startswith("lat"):
+                raise InputError(f"{source}, line {number}: put longitude before latitude.")
+            elif (
+                vertices
+                or len(segments) > 1
+                or any(_coordinate(word) is not None for word in words)
+            ):
                 raise InputError(
                     f"{source}, line {number}: expected a longitude and a latitude, "
                     f'found "{line[:60]}". Start comments with # and polygons with >.'
                 )
+            else:
+                has_title = True
+    if has_title and not vertices:
+        raise InputError(
+            f"{source}: is not a polygon file in a known format. "
+            "Use Shapefile, GeoPackage, GeoJSON, KML or GMT."
+        )
     return tags, [segment for segment in segments if segment.points or segment.values is not None]
 
 

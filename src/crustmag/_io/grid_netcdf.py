@@ -17,7 +17,7 @@ from crustmag._io.grid_raster import (
     Raster,
     axis_kind,
     check_cell_count,
-    metres_per,
+    in_crs_units,
     sorted_raster,
     split_unit,
 )
@@ -47,7 +47,8 @@ def read_netcdf(path: Path, variable: str | None, crs: pyproj.CRS | None) -> Ras
         crs = crs or _stated_crs(file, grid, source)
         if crs is None and (_kind(x), _kind(y)) == ("lon", "lat"):
             crs = pyproj.CRS("EPSG:4326")
-        return sorted_raster(values, _axis(x, crs), _axis(y, crs), crs, _units(grid), source)
+        x, y = (in_crs_units(_numbers(axis), _units(axis), crs) for axis in (x, y))
+        return sorted_raster(values, x, y, crs, _units(grid), source)
 
 
 def netcdf_grid_names(path: Path) -> list[str]:
@@ -153,19 +154,6 @@ def _units(variable: Any) -> str | None:
 def _numbers(variable: Any) -> np.ndarray:
     with np.errstate(all="ignore"):
         return np.ma.filled(variable[:].astype(float, copy=False), np.nan)
-
-
-def _axis(coordinate: Any, crs: pyproj.CRS | None) -> np.ndarray:
-    """Coordinates in the unit of the CRS; lengths without one are in metres."""
-    values, unit = _numbers(coordinate), _units(coordinate) or ""
-    if unit.lower() in ("rad", "radian", "radians"):
-        return np.degrees(values)
-    if metres := metres_per(unit):
-        projected = crs is not None and crs.is_projected
-        return (
-            values * metres / (crs.axis_info[0].unit_conversion_factor if crs and projected else 1)
-        )
-    return values
 
 
 def _stated_crs(file: Any, grid: Any, source: str) -> pyproj.CRS | None:

@@ -87,3 +87,14 @@ def metres_per(unit: str | None) -> float | None:
     """The length of a metre or kilometre, however it is spelled; None for anything else."""
     found = re.fullmatch(r"(k|kilo)?(m|met(er|re)s?)", (unit or "").strip().lower())
     return None if not found else 1000.0 if found[1] else 1.0
+
+
+def in_crs_units(coordinates: np.ndarray, unit: str | None, crs: pyproj.CRS | None) -> np.ndarray:
+    """Coordinates given in `unit`, in that of the CRS; without one, in metres or degrees."""
+    if (unit or "").lower() in ("rad", "radian", "radians"):
+        return np.degrees(coordinates)
+    if not (scale := metres_per(unit)):
+        return coordinates
+    if crs is not None and crs.is_projected:
+        scale /= crs.axis_info[0].unit_conversion_factor
+    return coordinates * scale

@@ -54,8 +54,10 @@ def parse_kml(text: str, source: str, folder: str | None = None) -> Layer:
 def _parse_xml(text: str, source: str) -> ElementTree.Element:
     if "<!ENTITY" in text:
         raise InputError(f"{source}: KML does not define XML entities. Remove the DOCTYPE.")
+    # The text is decoded already, and ArcGIS uses the xsi prefix without declaring it.
+    text = re.sub(r'^\s*<\?xml[^>]*>|xsi:schemaLocation="[^"]*"', "", text)
     try:
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+        root = ElementTree.fromstring(text)
     except (ElementTree.ParseError, ValueError) as error:
         raise InputError(f"{source}: not valid KML ({error}). Export it again.") from None
     for element in root.iter():

@@ -1,5 +1,6 @@
 """Polygon files of any supported format and CRS, as regions of the sphere."""
 
+import re
 import shutil
 import tempfile
 import zipfile
@@ -21,7 +22,7 @@ from crustmag._io.polygon_geojson import parse_geojson
 from crustmag._io.polygon_kml import parse_kml
 from crustmag._io.polygon_layer import Layer, check_byte_count, check_vertex_count
 from crustmag._io.polygon_projection import OffTheMapError, ToDegrees
-from crustmag._io.text import read_text
+from crustmag._io.text import decode
 
 _ARCHIVED_SUFFIXES = (".shp", ".gpkg", ".geojson", ".kml", ".gmt")
 _MOST_NAMED = 8
@@ -76,10 +77,9 @@ def _read_layer(path: Path, source: str, layer: str | None) -> Layer:
     if path.suffix.lower() in SHAPEFILE_SUFFIXES:
         _refuse_other_layer(path, source, layer)
         return read_shapefile(path, source)
-    try:
-        text = read_text(path)
-    except InputError as error:
-        raise InputError(str(error).replace(str(path), source)) from None
+    content = path.read_bytes()
+    declared = re.match(rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""", content)
+    text = decode(content, source, declared[1].decode() if declared else None)
     start = text.lstrip()[:1]
     if start == "<":
         return parse_kml(text, source, layer)

@@ -91,8 +91,7 @@ class Vocabulary:
 
 def is_comment(cells: Sequence[Cell]) -> bool:
     """Whether a row begins with #."""
-    first = next(filter(None, cells))
-    return isinstance(first, str) and first.startswith("#") and first is cells[0]
+    return isinstance(cells[0], str) and cells[0].startswith("#")
 
 
 def split_unit(text: str) -> tuple[str, str]:

@@ -2,11 +2,15 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+import unicodedata
+from collections.abc import Callable
 
 from crustmag._errors import InputError
+from crustmag._io.table_cells import Cell
 
-_SIGNS = str.maketrans("−–‐‑‒﹣－⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹’", "--------+0123456789'")
+_SIGNS = str.maketrans("−–‐‑‒’", "-----'")
+# A footnote mark, as in 0.05², is no digit.
+_SUPERSCRIPT_IN_DIGITS = re.compile(r"(?<=[0-9.,])[⁰¹²³⁴⁵⁶⁷⁸⁹₀-₉①-⑳]")
 _NUMBER = re.compile(
     r"(?P<sign>[-+]?) ?(?P<digits>[.,]?\d[\d.,' ]*?)"
     r"(?:[eEdD](?P<e>[-+]?\d+)| ?[x×*·] ?10(?:\^|\*\*|(?=-))(?P<power>[-+]?\d+))?",
@@ -26,7 +30,7 @@ def parse_number(text: str, decimal_mark: Callable[[], str | None]) -> float:
     """
     readings = _readings(text)
     if not readings:
-        raise InputError(f'"{text}" is not a number.')
+        raise InputError(f'"{text}" is not a number. Write the number alone, such as 0.05.')
     if len(set(readings.values())) == 1:
         value = next(iter(readings.values()))
     elif mark := decimal_mark():
@@ -42,15 +46,48 @@ def parse_number(text: str, decimal_mark: Callable[[], str | None]) -> float:
     return value
 
 
-def decimal_marks(texts: Iterable[str]) -> set[str]:
-    """The decimal marks of those `texts` that can be read in one way only."""
-    return {next(iter(found)) for text in texts if len(found := _readings(text)) == 1}
+class DecimalMarks:
+    """What a table's other numbers say about one like 1,234."""
+
+    def __init__(self, records: list[dict[str, Cell]], delimiter: str) -> None:
+        self._records = records
+        self._delimiter = delimiter
+        self._found: dict[str, set[str]] = {}
+
+    def of(self, column: str, text: str) -> str | None:
+        """The decimal mark of `text`, or None if the table leaves it in doubt."""
+        styles = self._styles(column)
+        if not styles and "." in text and self._delimiter == ",":
+            return "."
+        styles = styles or set().union(*map(self._styles, self._records[0]))
+        marks = {style[-1] for style in styles}
+        if len(marks) != 1:
+            return "." if not marks and "." in text and self._delimiter != ";" else None
+        (mark,) = marks
+        # The other mark may be a slip of the hand, unless the table is known to group thousands.
+        groups = styles != marks or (mark, self._delimiter) == (".", ",")
+        return mark if mark in text or groups else None
+
+    def _styles(self, column: str) -> set[str]:
+        """The marks in numbers that have one reading, the decimal last: ",." for 1,234.5."""
+        if column not in self._found:
+            texts = {cell for record in self._records if type(cell := record[column]) is str}
+            self._found[column] = {
+                other + mark if other in text else mark
+                for text in texts
+                if len(readings := _readings(text)) == 1
+                for mark, other in (".,", ",.")
+                if mark in readings
+            }
+        return self._found[column]
 
 
 def _readings(text: str) -> dict[str, float]:
     """The value of `text` under each decimal mark that makes sense of it."""
     if not text.isascii():
-        text = re.sub("(?<=10)(?=[⁺⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text).translate(_SIGNS)
+        text = re.sub("(?<=10)(?=[⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹])", "^", text)
+        text = _SUPERSCRIPT_IN_DIGITS.sub("?", text)
+        text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
     number = _NUMBER.fullmatch(text)
     if not number:
         return {}

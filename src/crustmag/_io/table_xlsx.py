@@ -25,6 +25,7 @@ def read_sheets(data: bytes, name: str, wanted: str | None) -> dict[str, Sheet]:
     """The sheets by title: all that are visible, and the `wanted` one even if it is hidden."""
     values = _load(data, name, data_only=True)
     formulas = _load(data, name, data_only=False)
+    stale = _asks_for_calculation(data)
     shown = [
         sheet.title
         for sheet in values.worksheets
@@ -33,7 +34,7 @@ def read_sheets(data: bytes, name: str, wanted: str | None) -> dict[str, Sheet]:
     return {
         title: Sheet(
             name if len(shown) == 1 else f'{name}, sheet "{title}"',
-            _rows(values[title], formulas[title], name),
+            _rows(values[title], formulas[title], name, stale=stale),
         )
         for title in shown
     }
@@ -58,12 +59,19 @@ def _load(data: bytes, name: str, *, data_only: bool) -> Any:
     )
 
 
-def _rows(values: Any, formulas: Any, name: str) -> dict[int, list[Cell]]:
+def _asks_for_calculation(data: bytes) -> bool:
+    """Scripts that write a workbook set this flag, and some store 0 for every formula."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        part = "xl/workbook.xml"
+        return part in archive.namelist() and b'fullCalcOnLoad="1"' in archive.read(part)
+
+
+def _rows(values: Any, formulas: Any, name: str, *, stale: bool) -> dict[int, list[Cell]]:
     # `iter_rows` would create every cell up to the last formatted one, which may be billions.
     cells = {
         place: cell
         for place, source in values._cells.items()
-        if (cell := _cell(source, formulas._cells.get(place)))
+        if (cell := _cell(source, formulas._cells.get(place), stale=stale))
     }
     for merged in values.merged_cells.ranges:
         if anchor := cells.get((merged.min_row, merged.min_col)):
@@ -76,12 +84,13 @@ def _rows(values: Any, formulas: Any, name: str) -> dict[int, list[Cell]]:
     return {row: [cells.get((row, column + 1), "") for column in range(width)] for row in numbers}
 
 
-def _cell(source: Any, formula: Any) -> Cell:
+def _cell(source: Any, formula: Any, *, stale: bool) -> Cell:
     value = source.value
+    # A formula whose result is empty text has no value either, but it has the type "str".
+    no_result = (value is None and source.data_type != "str") or (stale and value == 0)
+    if no_result and formula is not None and formula.data_type == "f":
+        return Faulty("=", _UNCALCULATED)
     if value is None:
-        # A formula whose result is empty text has the type "str".
-        if formula is not None and formula.data_type == "f" and source.data_type != "str":
-            return Faulty("=", _UNCALCULATED)
         return ""
     if source.data_type == "e":
         return Faulty(str(value), f"holds the spreadsheet error {value}. Correct or clear the cell")

@@ -4,14 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from crustmag._errors import InputError, Problems, did_you_mean, warn
+from crustmag._errors import InputError, Problems, did_you_mean
 from crustmag._io import table_csv
+from crustmag._io.table_body import check_body, check_header, split_body
 from crustmag._io.table_cells import Cell, Date, Faulty, Number, unprotect
-from crustmag._io.table_header import SEARCHED_ROWS, Header, Vocabulary, is_comment, split_unit
-from crustmag._io.table_numbers import decimal_marks, parse_number
+from crustmag._io.table_header import SEARCHED_ROWS, Header, Vocabulary
+from crustmag._io.table_numbers import DecimalMarks, parse_number
 from crustmag._io.text import decode, read_bytes
-
-_MOST_PROBLEMS = 50
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,7 @@ class Row:
 
     place: str
     _cells: dict[str, Cell]
-    _marks: "_DecimalMarks" = field(repr=False, compare=False)
+    _marks: DecimalMarks = field(repr=False, compare=False)
 
     def text(self, column: str) -> str:
         """A cell without stray spaces; empty when it is blank or the column is absent."""
@@ -124,24 +123,18 @@ def _workbook_header(
 
 def _build(name: str, header: Header, vocabulary: Vocabulary) -> Table:
     problems = Problems()
-    _check_header(header, vocabulary, problems)
+    check_header(header, vocabulary, problems)
     if not any(heading.known for heading in header.headings.values()):
         problems.raise_if_any()  # Without a header, complaints about its rows are only noise.
-    body = _body(header, vocabulary)
-    units = {heading.column: heading.unit for heading in header.headings.values() if heading.unit}
-    units |= _pop_unit_row(header, body)
-    faults = _faults(header, body)
-    for fault in faults[:_MOST_PROBLEMS]:
-        problems.add(fault)
-    if len(faults) > _MOST_PROBLEMS:
-        problems.add(f"{name}: {len(faults) - _MOST_PROBLEMS} more problems are not shown.")
+    body, units = split_body(header, vocabulary)
+    check_body(header, body, problems)
     problems.raise_if_any()
 
     records = [
         {heading.column: cells[index] for index, heading in header.headings.items()}
         for cells in body.values()
     ]
-    marks = _DecimalMarks(records, header.sheet.delimiter)
+    marks = DecimalMarks(records, header.sheet.delimiter)
     return Table(
         name=name,
         columns=tuple(heading.column for heading in header.headings.values()),
@@ -152,122 +145,3 @@ def _build(name: str, header: Header, vocabulary: Vocabulary) -> Table:
             for number, record in zip(body, records, strict=True)
         ],
     )
-
-
-def _check_header(header: Header, vocabulary: Vocabulary, problems: Problems) -> None:
-    place = f"{header.sheet.name}, row {header.number}"
-    if table_csv.BAD_QUOTE in header.sheet.rows[header.number]:
-        raise InputError(f"{place}: {table_csv.BAD_QUOTE.fault}.")
-    for column in header.missing:
-        problems.add(vocabulary.explain_missing(column, header))
-    seen: dict[str, int] = {}
-    for index, heading in header.headings.items():
-        if (first := seen.setdefault(heading.column, index)) != index:
-            problems.add(
-                f'{place}: columns {_letters(first)} ("{header.headings[first].written}") and '
-                f'{_letters(index)} ("{heading.written}") both give {heading.column}. '
-                "Remove or rename one."
-            )
-
-
-def _body(header: Header, vocabulary: Vocabulary) -> dict[int, list[Cell]]:
-    """The rows under the header, less comments and repeats of the header."""
-    names = header.sheet.rows[header.number]
-    first = min(header.headings)
-    body = {}
-    for number, cells in header.sheet.rows.items():
-        if number <= header.number:
-            continue
-        if is_comment(cells):
-            if str(cells[0])[1:2].isalnum() and len(cells) == len(names) and any(cells[1:]):
-                warn(
-                    f"{header.sheet.name}, row {number}: starts with # and is skipped as a "
-                    "comment. Put an apostrophe before the # to keep it, or a space after it "
-                    "to end this warning."
-                )
-        elif not (
-            first < len(cells)
-            and str(cells[first]).casefold() == str(names[first]).casefold()
-            and [vocabulary.heading(cell).column for cell in cells if cell]
-            == [heading.column for heading in header.headings.values()]
-            and [vocabulary.heading(cell).unit for cell in cells if cell]
-            == [heading.unit for heading in header.headings.values()]
-        ):
-            body[number] = cells
-    return body
-
-
-def _pop_unit_row(header: Header, body: dict[int, list[Cell]]) -> dict[str, str]:
-    """Take off a row like `,(km),(SI)` straight under the header, and return its units."""
-    cells = body.get(header.number + 1, [])
-    parts = {index: split_unit(str(cell)) for index, cell in enumerate(cells) if cell}
-    if not parts or min(header.headings) in parts or any(name for name, _ in parts.values()):
-        return {}
-    if any(index not in header.headings or header.headings[index].unit for index in parts):
-        return {}
-    del body[header.number + 1]
-    return {header.headings[index].column: unit for index, (_, unit) in parts.items()}
-
-
-def _faults(header: Header, body: dict[int, list[Cell]]) -> list[str]:
-    """What is wrong with the shape of each row, and with its cells in the known columns."""
-    first, needed = min(header.headings), max(header.headings) + 1
-    # A delimiter at the end of every row is a habit; at the end of one, its cells have shifted.
-    allowed = max(len(header.sheet.rows[header.number]), min(map(len, body.values()), default=0))
-    delimiter = {",": "comma", ";": "semicolon", "\t": "tab"}.get(header.sheet.delimiter, "|")
-    faults = []
-    for number, cells in body.items():
-        place = f"{header.sheet.name}, row {number}"
-        count = f"{place}: has {len(cells)} cell{'s' * (len(cells) > 1)}, but the header has"
-        if cells[0] is table_csv.BAD_QUOTE:
-            faults.append(f"{place}: {table_csv.BAD_QUOTE.fault}.")
-        elif len(cells) < needed:
-            faults.append(
-                f"{count} {needed}. Add a {delimiter} for each empty cell, "
-                "or start the row with # if it is a note."
-            )
-        elif header.sheet.delimiter and (len(cells) > allowed or any(cells[needed:])):
-            faults.append(
-                f"{count} {needed}. Put quotation marks round a cell that holds a {delimiter}, "
-                "or name the extra column."
-            )
-        else:
-            for index, cell in enumerate(cells):
-                if heading := header.headings.get(index):
-                    if heading.known and isinstance(cell, Faulty):
-                        faults.append(f"{place}: {heading.column} {cell.fault}.")
-                # R and pandas put row numbers in front, under no name.
-                elif cell and not (index < first and str(cell).isdigit()):
-                    faults.append(
-                        f'{place}: "{cell}" is in column {_letters(index)}, which has no name '
-                        f"in row {header.number}. Name the column or clear the cell."
-                    )
-    return faults
-
-
-def _letters(index: int) -> str:
-    """A column's name in a spreadsheet: A, B, …, Z, AA."""
-    return (_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
-
-
-class _DecimalMarks:
-    """What a table's other numbers say about one like 1,234."""
-
-    def __init__(self, records: list[dict[str, Cell]], delimiter: str) -> None:
-        self._records = records
-        self._delimiter = delimiter
-        self._found: dict[str, set[str]] = {}
-
-    def of(self, column: str, text: str) -> str | None:
-        marks = self._in(column) or set().union(*map(self._in, self._records[0]))
-        if not marks and "." in text and self._delimiter != ";":
-            return "."
-        if "." in text and self._delimiter == "," and not self._in(column):
-            return "."
-        return next(iter(marks)) if len(marks) == 1 else None
-
-    def _in(self, column: str) -> set[str]:
-        if column not in self._found:
-            cells = {cell for record in self._records if type(cell := record[column]) is str}
-            self._found[column] = decimal_marks(cells)
-        return self._found[column]

@@ -61,6 +61,11 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     marked = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if codec := marked or _wide_encoding(data) or encoding:
         text = _decode_as(data, codec, name)
+        if codec is encoding and _looks_like_utf8(data) and text != data.decode("utf-8"):
+            warn(
+                f"{name}: is read as {encoding}, as asked, but looks like UTF-8. "
+                "Remove the encoding if accents come out wrong."
+            )
     else:
         try:
             text = data.decode("utf-8")
@@ -89,6 +94,10 @@ def _wide_encoding(data: bytes) -> str | None:
     if even > max(4 * odd, len(head) // 20):
         return "utf-16-be"
     return None
+
+
+def _looks_like_utf8(data: bytes) -> bool:
+    return not data.isascii() and "\ufffd" not in data.decode("utf-8", errors="replace")
 
 
 def _decode_as(data: bytes, encoding: str, name: str) -> str:

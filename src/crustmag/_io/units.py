@@ -6,7 +6,7 @@ import unicodedata
 
 from crustmag._errors import InputError
 
-_CGS = r"cgs(?:emu)?|emu(?:/(?:cm\^?3|cc)|cm\^?-3)(?:/?oe(?:\^?-1)?)?|g/oe|gaussian"
+_CGS = r"cgs(?:emu)?|emu(?:/(?:cm\^?3|cc)|cm\^?-3)?(?:/?oe(?:\^?-1)?)?|gaussian"
 _UNIT = re.compile(rf"(?P<before>.*?)(?P<system>si|{_CGS})(?P<after>.*)")
 _PREFIXES = {"": 0, "m": -3, "milli": -3, "u": -6, "μ": -6, "micro": -6}
 _POWER = re.compile(r"(?:1(?:[.,]0*)?)?e([-+]?\d\d?)|(?:1x)?10(?:\^|e(?=-)|(?=-))([-+]?\d\d?)")

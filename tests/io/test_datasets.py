@@ -1,0 +1,168 @@
+import hashlib
+import multiprocessing
+import threading
+from concurrent.futures import ProcessPoolExecutor
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from click.testing import CliRunner
+
+from crustmag._cli.data import data
+from crustmag._errors import InputError
+from crustmag._io import dataset_download, datasets
+from crustmag._io.datasets import Dataset, DatasetFile
+
+CONTENT = b"gauss" * 50_000
+
+
+class Handler(BaseHTTPRequestHandler):
+    """Answers as the server's `script` says, and properly once that has run out."""
+
+    def do_GET(self):
+        self.server.requests.append(self.path)
+        act = self.server.script.pop(0) if self.server.script else "whole"
+        if isinstance(act, int):
+            self.send_error(act)
+            return
+        if isinstance(act, threading.Barrier):
+            act.wait(60)
+        self.send_response(200)
+        self.send_header("Content-Length", str(len(CONTENT)))
+        self.end_headers()
+        self.wfile.write({"cut": CONTENT[:100], "wrong": CONTENT.upper()}.get(act, CONTENT))
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture(autouse=True)
+def server(monkeypatch):
+    """A loopback mirror, so that no test can reach a real address."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests, server.script = [], []
+        server.url = f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        monkeypatch.setenv("CRUSTMAG_MIRROR", f"{server.url}/mirror/")
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(dataset_download, "RETRY_WAITS_S", (0, 0))
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("CRUSTMAG_DATA", str(tmp_path / "my cache"))
+    return tmp_path / "my cache"
+
+
+@pytest.fixture
+def sample(server):
+    digest = hashlib.sha256(CONTENT).hexdigest()
+    files = tuple(DatasetFile(name, digest, f"{server.url}/{name}") for name in ("a.shp", "a.dbf"))
+    return Dataset("sample", "polygons", files, "CC0", "a test")
+
+
+def test_names_in_their_usual_spellings():
+    for spelling, name in {"CRUST1.0": "crust1", "Crust 2.0": "crust2", "LCS1": "lcs-1"}.items():
+        assert datasets.find(spelling).name == name
+    assert datasets.find("Hasterok_provinces").path.suffix == ".shp"
+    assert [datasets.find(name) for name in ("MF7.shc", "./mf7", "crust1.bnds", "")] == [None] * 4
+
+
+def test_a_filled_cache_needs_no_server(data_dir, monkeypatch, server):
+    monkeypatch.setenv("CRUSTMAG_DATA", str(data_dir))
+    assert [datasets.fetch(each).parent for each in datasets.all_datasets()] == [data_dir] * 9
+    assert server.requests == []
+
+
+def test_files_are_downloaded_once_with_progress_on_stderr(sample, server, cache, capsys):
+    assert not sample.is_cached()
+    assert datasets.fetch(sample) == datasets.fetch(sample) == cache / "a.shp"
+    assert sample.is_cached() and sample.path.read_bytes() == CONTENT
+    assert server.requests == ["/mirror/a.shp", "/mirror/a.dbf"]
+    assert capsys.readouterr() == ("", "Downloading a.shp\nDownloading a.dbf\n")
+
+
+def test_without_a_mirror_each_file_has_its_own_address(sample, server, monkeypatch):
+    monkeypatch.delenv("CRUSTMAG_MIRROR")
+    datasets.fetch(sample)
+    assert server.requests == ["/a.shp", "/a.dbf"]
+
+
+@pytest.mark.parametrize("fault", ["cut", "wrong", 503])
+def test_a_passing_fault_is_retried(sample, server, cache, fault):
+    server.script = [fault, fault]
+    assert datasets.fetch(sample).read_bytes() == CONTENT
+    assert sorted(file.name for file in cache.iterdir()) == ["a.dbf", "a.shp"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "tries", "cause"),
+    [("cut", 3, "broke off"), ("wrong", 3, "checksum"), (404, 1, "404")],
+)
+def test_a_lasting_fault_leaves_nothing_behind(sample, server, cache, fault, tries, cause):
+    server.script = [fault] * 9
+    with pytest.raises(InputError, match=cause):
+        datasets.fetch(sample)
+    assert (len(server.requests), list(cache.iterdir())) == (tries, [])
+
+
+def test_a_damaged_copy_stays_until_a_good_one_arrives(sample, server, cache):
+    cache.mkdir()
+    sample.path.write_bytes(b"damaged")
+    server.script = [404]
+    with pytest.raises(InputError, match=r"a\.shp \(the copy there is damaged"):
+        datasets.fetch(sample)
+    assert sample.path.read_bytes() == b"damaged"
+    assert datasets.fetch(sample).read_bytes() == CONTENT
+
+
+def test_offline_the_message_says_which_file_to_put_where(sample, server, cache):
+    server.shutdown()
+    server.server_close()
+    with pytest.raises(InputError, match="cannot be reached") as caught:
+        datasets.fetch(sample)
+    assert f"in {cache}:" in str(caught.value)
+    for file in sample.files:
+        assert f"{file.name} from {file.address}" in str(caught.value)
+
+
+def test_a_cache_that_cannot_be_written_is_explained_before_any_request(sample, server, cache):
+    cache.write_text("a file is in the way")
+    with pytest.raises(InputError, match="Set CRUSTMAG_DATA"):
+        datasets.fetch(sample)
+    assert server.requests == []
+
+
+def test_a_mirror_that_is_no_web_address(sample, monkeypatch):
+    monkeypatch.setenv("CRUSTMAG_MIRROR", "some/folder")
+    with pytest.raises(InputError, match="must start with http"):
+        datasets.fetch(sample)
+
+
+def test_two_processes_download_at_the_same_moment(sample, server, cache):
+    server.script = [threading.Barrier(2)] * 2
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        assert list(pool.map(datasets.fetch, [sample] * 2)) == [sample.path] * 2
+    assert sample.is_cached() and len(list(cache.iterdir())) == 2
+
+
+def test_the_command_lists_without_writing(cache):
+    listing = CliRunner().invoke(data).stdout
+    for dataset in datasets.all_datasets():
+        assert all(text in listing for text in (dataset.name, dataset.licence, dataset.credit))
+    assert listing.count("not downloaded") == 9
+    assert str(cache) in listing and not cache.exists()
+
+
+@pytest.mark.parametrize("arguments", [["Sample"], ["--all"]])
+def test_the_command_fetches_and_prints_paths(sample, monkeypatch, arguments):
+    monkeypatch.setattr(datasets, "all_datasets", lambda: (sample,))
+    assert CliRunner().invoke(data, arguments).stdout == f"{sample.path}\n"
+    assert "polygons, cached" in CliRunner().invoke(data).stdout
+
+
+def test_an_unknown_name_stops_the_command_before_any_download(server):
+    error = CliRunner().invoke(data, ["mf7", "hasterok-province"]).exception
+    assert isinstance(error, InputError) and 'Did you mean "hasterok-provinces"' in str(error)
+    assert server.requests == []
