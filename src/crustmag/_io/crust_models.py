@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from crustmag._errors import InputError
-from crustmag._io.text import read_text
+from crustmag._io.text import NETCDF_SIGNATURES, read_bytes, read_text
 
 if TYPE_CHECKING:
     import numpy as np
@@ -79,20 +79,12 @@ def _key_file(path: Path) -> Path:
     )
 
 
-def _head(path: Path) -> bytes:
-    try:
-        with path.open("rb") as file:
-            return file.read(4000)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
-
-
 def _is_netcdf(path: Path) -> bool:
-    return _head(path).startswith((b"CDF", b"\x89HDF"))
+    return read_bytes(path, 4).startswith(NETCDF_SIGNATURES)
 
 
 def _is_crust2(path: Path) -> bool:
-    text = _head(path).replace(b"\x00", b"").decode("ascii", errors="ignore")
+    text = read_bytes(path, 4000).replace(b"\x00", b"").decode("ascii", errors="ignore")
     return " ".join(_CRUST2_FIRST_LONGITUDES) in " ".join(text.split()) and not _is_netcdf(path)
 
 

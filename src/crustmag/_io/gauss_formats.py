@@ -50,8 +50,8 @@ def parse(lines: Lines) -> Model:
         if (places := _named_columns(text)) and _has_width(lines[index + 1 : index + 2], text):
             return _table(lines[:0], _reorder(lines[index + 1 :], places))
         if row := _row(text):
-            # A first row with a faulty value is not part of the header.
-            index -= index > 0 and lines.texts[index - 1].split()[:2] == [row[2], "0"]
+            while index and _is_faulty_row(lines.texts[index - 1], float(row[2])):
+                index -= 1
             header, body = lines[:index], lines[index:]
             return _lettered(header, body) if row[1] else _table(header, body)
     raise InputError(
@@ -66,6 +66,12 @@ def _row(text: str) -> re.Match[str] | None:
         return None
     degree, order = float(row[2]), float(row[3])
     return row if degree.is_integer() and order.is_integer() and abs(order) <= degree else None
+
+
+def _is_faulty_row(text: str, degree: float) -> bool:
+    """Whether a line above the first sound row, of `degree`, is a row too and not the header."""
+    start = re.match(r"(?:[gh]\s+)?(\d{1,4})\s+-?(\d{1,4})(?!\S)", text, re.I | re.A)
+    return start is not None and int(start[2]) <= int(start[1]) <= degree
 
 
 def _named_columns(text: str) -> list[int] | None:

@@ -8,6 +8,7 @@ import pyproj
 
 from crustmag import _limits
 from crustmag._errors import InputError
+from crustmag._io.units import metres_per
 
 _AXIS_NAMES = {
     "lon": r"(g|g_|geo_?)?(lon|long|lng|longitude)s?(_?(dd|deg|e|\d+))?|degrees?_?e(ast)?",
@@ -81,12 +82,6 @@ def split_unit(label: str) -> tuple[str, str | None]:
         r"(.+?)[_ /]((?:si[_ ]?)?k?m|nT|degrees)", label, flags=re.IGNORECASE
     )
     return (found[1].strip(), found[2].strip()) if found else (label, None)
-
-
-def metres_per(unit: str | None) -> float | None:
-    """The length of a metre or kilometre, however it is spelled; None for anything else."""
-    found = re.fullmatch(r"(k|kilo)?(m|met(er|re)s?)", (unit or "").strip().lower())
-    return None if not found else 1000.0 if found[1] else 1.0
 
 
 def in_crs_units(coordinates: np.ndarray, unit: str | None, crs: pyproj.CRS | None) -> np.ndarray:

@@ -1,12 +1,11 @@
 """Thickness in km and VIS in SI km, from whatever a file holds."""
 
-import re
 from typing import Literal
 
 import numpy as np
 
 from crustmag._errors import InputError, warn
-from crustmag._io.grid_raster import metres_per
+from crustmag._io.units import metres_per, si_metres_per
 
 Quantity = Literal["vis", "thickness"]
 
@@ -27,8 +26,7 @@ def in_kilometres(
     kilometres = UNITS[quantity]
     metres = kilometres.replace("km", "m")
     cure = f'--units or, in a config, {{path: {source}, units: "{metres}"}}'
-    length = re.sub(r"^si[\s*·×._x-]*|[\s*·×._x-]*si$", "", (unit or "km").strip().lower())
-    if not (size := metres_per(length if quantity == "vis" else unit or "km")):
+    if not (size := (si_metres_per if quantity == "vis" else metres_per)(unit or "km")):
         raise InputError(
             f'{source}: "{unit}" is not a unit of {_name(quantity)}, which is in "{kilometres}" '
             f'or "{metres}". If this is the right grid, state its unit with {cure}'

@@ -13,14 +13,13 @@ from crustmag._io.grid_lonlat import to_lonlat
 from crustmag._io.grid_raster import Raster
 from crustmag._io.grid_units import UNITS, Quantity, in_kilometres
 from crustmag._io.grid_xyz import parse_xyz
-from crustmag._io.text import read_text
+from crustmag._io.text import NETCDF_SIGNATURES, read_bytes, read_text
 
 if TYPE_CHECKING:
     import xarray
 
 __all__ = ["Raster", "read_grid", "read_raster"]
 
-NETCDF_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _TIFF_SIGNATURES = (b"II*\x00", b"MM\x00*", b"II+\x00", b"MM\x00+")
 _SURFER_SIGNATURES = (b"DSAA", b"DSBB", b"DSRB")
 
@@ -32,11 +31,7 @@ def read_raster(path: Path, *, variable: str | None = None, crs: str | None = No
     """
     source = path.name
     chosen_crs = parse_crs(crs, source) if crs else None
-    try:
-        with path.open("rb") as file:
-            head = file.read(2000)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    head = read_bytes(path, 2000)
     if head.startswith(NETCDF_SIGNATURES):
         from crustmag._io.grid_netcdf import read_netcdf
 

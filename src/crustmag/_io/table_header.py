@@ -32,6 +32,11 @@ class Header:
     missing: list[str]
     rank: tuple[int, ...]
 
+    @property
+    def fits(self) -> bool:
+        """Whether it has every required column, and any known one if none is required."""
+        return not self.missing and any(heading.known for heading in self.headings.values())
+
 
 class Vocabulary:
     """The columns that a kind of table may and must have."""

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from crustmag._errors import InputError, Problems, did_you_mean
 from crustmag._io import table_csv
-from crustmag._io.table_body import check_body, check_header, split_body
+from crustmag._io.table_body import header_faults, sound_rows, split_body
 from crustmag._io.table_cells import Cell, Date, Faulty, Number, unprotect
 from crustmag._io.table_header import SEARCHED_ROWS, Header, Vocabulary
 from crustmag._io.table_numbers import DecimalMarks, parse_number
@@ -65,8 +65,13 @@ def read_table(
     *,
     encoding: str | None = None,
     sheet: str | None = None,
+    problems: Problems | None = None,
 ) -> Table:
-    """Read a table whose `columns` are given with their aliases, and list all that is wrong."""
+    """Read a table whose `columns` are given with their aliases, and list all that is wrong.
+
+    With `problems`, malformed rows are added to it and left out, so that the caller can check
+    the others and raise for all at once. A faulty header is raised in any case.
+    """
     vocabulary = Vocabulary(columns, required)
     data = read_bytes(path)
     if data.startswith(b"\xd0\xcf\x11\xe0") or b"vnd.oasis.opendocument" in data[:100]:
@@ -82,7 +87,7 @@ def read_table(
         header = _text_header(decode(data, path.name, encoding), path.name, vocabulary)
     if header is None:
         raise InputError(f"{path.name}: holds no table. It needs a row of column names.")
-    return _build(path.name, header, vocabulary)
+    return _build(path.name, header, vocabulary, problems)
 
 
 def _text_header(text: str, name: str, vocabulary: Vocabulary) -> Header | None:
@@ -112,7 +117,7 @@ def _workbook_header(
     headers = {
         title: header for title in sheets if (header := vocabulary.best_header(sheets[title]))
     }
-    fitting = [f'"{title}"' for title, header in headers.items() if not header.missing]
+    fitting = [f'"{title}"' for title, header in headers.items() if header.fits]
     if len(fitting) > 1:
         raise InputError(
             f"{name}: the sheets {' and '.join(fitting)} could each be the table. "
@@ -121,13 +126,15 @@ def _workbook_header(
     return max(headers.values(), key=lambda header: header.rank, default=None)
 
 
-def _build(name: str, header: Header, vocabulary: Vocabulary) -> Table:
+def _build(name: str, header: Header, vocabulary: Vocabulary, deferred: Problems | None) -> Table:
     problems = Problems()
-    check_header(header, vocabulary, problems)
-    if not any(heading.known for heading in header.headings.values()):
-        problems.raise_if_any()  # Without a header, complaints about its rows are only noise.
+    faults = header_faults(header, vocabulary)
+    if faults and not any(heading.known for heading in header.headings.values()):
+        raise InputError(*faults)  # Without a header, complaints about its rows are only noise.
+    for fault in faults:
+        problems.add(fault)
     body, units = split_body(header, vocabulary)
-    check_body(header, body, problems)
+    body = sound_rows(header, body, problems if faults or deferred is None else deferred)
     problems.raise_if_any()
 
     records = [

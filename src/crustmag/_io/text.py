@@ -15,14 +15,13 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+NETCDF_SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 _BINARY_SIGNATURES = {
     b"PK\x03\x04": "a zip archive or an Office document",
     b"\xd0\xcf\x11\xe0": "an Office document",
     b"\x1f\x8b": "a gzip archive; unpack it first",
     b"%PDF-": "a PDF document",
-    b"\x89HDF": "an HDF5 or netCDF file",
-    b"CDF\x01": "a netCDF file",
-    b"CDF\x02": "a netCDF file",
+    **dict.fromkeys(NETCDF_SIGNATURES, "a netCDF or HDF5 file"),
     b"MATLAB 5.0 MAT": "a MATLAB file",
 }
 _CONTROL_CHARACTERS = [chr(code) for code in (*range(9), *range(14, 26), *range(28, 32))]
@@ -41,12 +40,13 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return decode(read_bytes(path), path.name, encoding)
 
 
-def read_bytes(path: Path) -> bytes:
-    """The content of a file, or an `InputError` that says why there is none."""
+def read_bytes(path: Path, first: int = -1) -> bytes:
+    """The content of a file or its `first` bytes, or an `InputError` that says why not."""
     try:
         if path.is_dir():
             raise InputError(f"{path}: is a folder, not a file.")
-        return path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(first)
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{path}: no such file.") from None
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Units of volume susceptibility."""
+"""Units of length, VIS and volume susceptibility."""
 
 import math
 import re
@@ -12,6 +12,24 @@ _PREFIXES = {"": 0, "m": -3, "milli": -3, "u": -6, "μ": -6, "micro": -6}
 _POWER = re.compile(r"(?:1(?:[.,]0*)?)?e([-+]?\d\d?)|(?:1x)?10(?:\^|e(?=-)|(?=-))([-+]?\d\d?)")
 _DECIMAL = re.compile(r"0[.,](0{0,11})1|1(0{0,12})")
 _EXAMPLES = "Use SI, 1e-3 SI, 1e-5 SI, 1e-6 SI, cgs or 1e-6 cgs."
+
+
+def metres_per(unit: str | None) -> float | None:
+    """The length of a metre or kilometre, however it is spelled; None for anything else."""
+    found = re.fullmatch(r"(k|kilo)?(m|met(er|re)s?)", (unit or "").strip().lower())
+    return None if not found else 1000.0 if found[1] else 1.0
+
+
+def si_metres_per(unit: str) -> float | None:
+    """As `metres_per`, for a unit of VIS such as "SI km" or "m·SI"."""
+    return metres_per(re.sub(r"^si[\s*·×._x-]*|[\s*·×._x-]*si$", "", unit.strip().lower()))
+
+
+def is_unit(text: str) -> bool:
+    """Whether `text` is meant as a unit of length, VIS or susceptibility, valid or not."""
+    match = _UNIT.fullmatch(_simplify(text))
+    factor = (match["before"] + match["after"]).strip("x") if match else "?"
+    return bool(si_metres_per(text)) or _exponent(factor) is not None
 
 
 def susceptibility_scale(unit: str) -> float:

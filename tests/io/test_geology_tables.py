@@ -1,0 +1,267 @@
+import csv
+import math
+
+import openpyxl
+import pytest
+
+from crustmag._bundle import RESOURCES
+from crustmag._errors import InputError, InputWarning
+from crustmag._geology.description import Description
+from crustmag._geology.features import Feature
+from crustmag._io.geology_tables import read_provinces, read_rocks, read_stratigraphy
+from crustmag._io.table_writer import write_table
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+ROCKS = {"granite": 0.05, "basalt": 0.18, "gneiss, banded": 0.025}
+MODELS = ("litho1", "crust1")
+
+
+@pytest.fixture
+def save(tmp_path):
+    def save(text):
+        (tmp_path / "t.csv").write_text(text, encoding="utf-8")
+        return tmp_path / "t.csv"
+
+    return save
+
+
+def provinces(path, **options):
+    return read_provinces(path, ROCKS, MODELS, **options)
+
+
+def strata(path):
+    return {
+        name: [(each.thickness_km, each.rocks, each.susceptibility) for each in column]
+        for name, column in read_stratigraphy(path, ROCKS).items()
+    }
+
+
+def assert_problems(reader, path, *parts):
+    """The reader's problems are exactly one for each of `parts`."""
+    with pytest.raises(InputError) as caught:
+        reader(path)
+    problems = caught.value.problems
+    assert len(problems) == len(parts), problems
+    for part in parts:
+        assert any(part in problem and problem.startswith("t.csv") for problem in problems), part
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "rock,susceptibility\ngranite,0.062\nbasalt,0.18\n",
+        "Rock Type,χ max,source\n GRANITE ,0.062,a\nBasalt,0.18,b\ngranite,0.062,c\n",
+        "rock,chi,unit\ngranite,62,1e-3 SI\nbasalt,180000,1e-6 SI\n",
+        "rock,chi,unit\ngranite,0.062,\nbasalt,0.18,\n",
+        "My rocks\n\nName;Max. susceptibility (×10⁻³ SI)\ngranite;62,0\nbasalt;180\n",
+        "rock,chi\n,(1e-3 SI)\ngranite,62\nbasalt,180\n",
+        "rock,chi\n-,10^-3 SI\ngranite,62\nbasalt,180\n",
+        "rock,chi\n,-\ngranite,0.062\nbasalt,0.18\n",
+        "rock,chi (mSI),unit\ngranite,62,1e-3 SI\nbasalt,180,\n",
+    ],
+)
+def test_rocks_in_any_unit_are_the_same_numbers(save, text):
+    assert read_rocks(save(text)) == {"granite": 0.062, "basalt": 0.18}
+
+
+def test_cgs_is_four_pi_times_si(save):
+    rocks = read_rocks(save("rock,chi,unit\na,0.01,cgs\nb,500,1e-6 emu\n"))
+    assert rocks == pytest.approx({"a": 0.04 * math.pi, "b": 0.002 * math.pi})
+
+
+def test_all_faults_of_a_rock_table_come_at_once(save):
+    rows = ["a,1,SI", "A,2,SI", "b,x,furlong", "c,1,", "d,-1,SI", "e,62,SI", "f,NA,SI", "g,1,SI,2"]
+    assert_problems(
+        read_rocks,
+        save("\n".join(["rock,chi,unit", *rows, "h,#REF!,SI"])),
+        "row 3 (A): has another value in t.csv, row 2",
+        'row 4: susceptibility "x" is not a number',
+        'row 4 (b): unknown susceptibility unit "furlong"',
+        "row 5 (c): has no unit",
+        "row 6 (d): susceptibility is -1",
+        "row 7 (e): a susceptibility of 62 SI",
+        "row 8 (f): needs both",
+        "row 9: has 4 cells",
+        "row 10: susceptibility holds the spreadsheet error",
+    )
+
+
+@pytest.mark.parametrize(
+    ("reader", "text", "problem"),
+    [
+        (read_rocks, "rock,chi\n", "lists no rocks"),
+        (read_rocks, "rock,chi (1e-3)\na,1\nb,2\n", "whether it is SI or cgs"),
+        (read_rocks, "rock,chi (SI),unit\na,1,cgs\n", 'the header says "SI"'),
+        (read_rocks, "rock,chi,untis\na,1,cgs\n", 'Did you mean "unit"'),
+        (provinces, "class,rocks\narc,\narc,\n", "needs a column `name`"),
+        (provinces, "name,age\nA,archean\n", "says nothing about its provinces"),
+        (provinces, "name,vis (SI m)\nA,1\nB,2\n", "Give it in SI km"),
+        (provinces, "name,multiplier (%)\nA,120\n", "as a factor"),
+        (provinces, "name,class,basement\nA,arc,archean\n", "only a phanerozoic"),
+        (provinces, "name,class,basement_rocks\nA,phanerozoic,granite\n", "basement's class"),
+        (strata, "province,rocks\nA,basalt\n", "needs one column"),
+        (strata, "province,thickness,rocks\nA,50,basalt\n", "thickness has no unit"),
+        (strata, "province,thickness (ft),rocks\nA,500,basalt\n", "is in ft"),
+        (strata, "province,thickness_m (km),rocks\nA,5,basalt\n", "in m and in km"),
+        (strata, "province,thickness_km,rokcs\nA,5,basalt\nB,1,basalt\n", 'Did you mean "rocks"'),
+    ],
+)
+def test_one_fault_gives_one_message(save, reader, text, problem):
+    assert_problems(reader, save(text), problem)
+
+
+def test_every_column_of_a_province_table(save):
+    header = "Province,Class,Rocks,Basement,Basement rocks,Multiplier,Thickness,Group,Basis,Locked"
+    row = 'Paraná,Phanerozoic,"gneiss, banded; Granite;granite",Archaean,basalt,1.5,CRUST1.0,NA,x,Y'
+    (rule,) = provinces(save(f"{header}\n{row}\n"))
+    assert (rule.name, rule.place, rule.conditions) == ("Paraná", "t.csv, row 2 (Paraná)", {})
+    assert rule.description == Description(
+        "phanerozoic",
+        ("gneiss, banded", "granite", "granite"),
+        basement="archean",
+        basement_rocks=("basalt",),
+        multiplier=1.5,
+        thickness="crust1",
+        group="NA",
+        basis="x",
+        locked=True,
+    )
+
+
+def test_what_r_writes_for_a_blank_is_blank_except_in_names(save):
+    text = '"","name","if_type","class","rocks","chi","vis","locked"\n"1","NA","NA",NA,NA,NA,2,NA\n'
+    (rule,) = provinces(save(text))
+    assert (rule.name, rule.conditions) == ("NA", {"type": {"na"}})
+    assert rule.description == Description(vis=2)
+
+
+@pytest.mark.parametrize(
+    ("attributes", "fits"),
+    [
+        ({"prov_type": "Craton", "id": "10"}, True),
+        ({"prov_type": "volcanic  arc", "id": "2.5"}, True),
+        ({"id": "10"}, True),
+        ({"prov_type": "craton", "id": "1"}, False),
+        ({"prov_type": "shield", "id": "10"}, False),
+    ],
+)
+def test_conditions(save, attributes, fits):
+    text = 'If Prov Type,if_id,if_age,class\ncraton; Volcanic arc;(blank),"10.0;2,50",,arc\n'
+    (rule,) = provinces(save(text))
+    assert rule.fits(Feature("geology", "A", "A", attributes, "")) is fits
+
+
+def test_all_faults_of_a_province_table_come_at_once(save):
+    assert_problems(
+        provinces,
+        save(
+            "name,class,rocks,thickness,locked,multipler\n"
+            "A,archeen,granit;chalk,crust9,perhaps,1\n,ark,,,,\nB,arc\n"
+        ),
+        'unknown column "multipler"',
+        'row 2 (A): unknown class "archeen". Did you mean "archean"?',
+        'unknown rock "granit". Did you mean "granite"?',
+        'unknown rock "chalk"',
+        'unknown thickness model "crust9"',
+        'locked is "perhaps"',
+        "row 3: has no name",
+        'row 3: unknown class "ark"',
+        "row 4: has 2 cells",
+    )
+
+
+@pytest.mark.parametrize(
+    ("column", "meant"),
+    [
+        ("calss", "class"),
+        ("lithologgy", "rocks"),
+        ("suceptibility", "susceptibility"),
+        ("Susc.", "susceptibility"),
+        ("susceptibility in 1e-3 SI", "susceptibility"),
+        ("basment_rocks", "basement_rocks"),
+        ("thickness_km", "thickness"),
+    ],
+)
+def test_a_misspelt_column_is_not_passed_over(save, column, meant):
+    assert_problems(provinces, save(f"name,{column}\nA,1\n"), f'Did you mean "{meant}"')
+
+
+def test_the_results_of_a_run_and_a_users_own_columns_are_passed_over(tmp_path):
+    further = [
+        *("chi_max", "area_km2", "mean_vis", "mean_thickness_km", "residual_rms_nt"),
+        *("suggested_multiplier", "suggested_uncertainty", "best_thickness_model"),
+        *("fit_uncertainty", "fit_resolution", "layer", "rank", "basin", "notes", "age"),
+    ]
+    write_table(
+        tmp_path / "t.csv", ["name", "class", *further], [["=A", "arc", *[-1.5] * len(further)]]
+    )
+    (rule,) = provinces(tmp_path / "t.csv")
+    assert (rule.name, rule.description) == ("=A", Description("arc"))
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("name,class\nA,arc\na,oceanic\n", "row 3.*same polygons as t.csv, row 2"),
+        ("name,rocks,vis\nA,granite,1\nB,,1\n", "gives vis and rocks. Only vis"),
+        ("name,if_type,class\nA,,arc\n,,oceanic\n", "row 3: has neither a name nor a condition"),
+    ],
+)
+def test_what_is_outranked_gets_a_warning(save, text, warning):
+    with pytest.warns(InputWarning, match=warning):
+        assert len(provinces(save(text))) == 2
+
+
+def test_a_sheet_of_notes_is_not_taken_for_a_province_table(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Compiled in 2020", "see the report"])
+    sheet = book.create_sheet("provinces")
+    sheet.append(["if_id", "vis"])
+    sheet.append([12, 1.234])
+    book.save(tmp_path / "t.xlsx")
+    (rule,) = provinces(tmp_path / "t.xlsx")
+    assert (rule.conditions, rule.description.vis) == ({"id": {"12"}}, 1.234)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "province,thickness_km,rocks,chi\nA,1.7,basalt,\nB,3,granite,\na,0.5,,0.01\n",
+        "province,thickness_m,rocks,chi (mSI)\nA,1700,basalt,\nB,3000,granite,\nA,500,,10\n",
+        "Name;Thickness [metres];Lithology;κ\nA;1 700;Basalt;-\nB;3 000;Granite;-\nA;500;-;0,01\n",
+        "province,thickness,rocks,chi\n,m,,SI\nA,1700,basalt,\nB,3000,granite,\nA,500,,0.01\n",
+    ],
+)
+def test_strata_keep_their_order_in_km(save, text):
+    assert strata(save(text)) == {
+        "a": [(1.7, ("basalt",), None), (0.5, None, 0.01)],
+        "b": [(3.0, ("granite",), None)],
+    }
+
+
+def test_all_faults_of_a_stratigraphy_come_at_once(save):
+    assert_problems(
+        strata,
+        save("province,thickness_km,rocks\nA,1700,basalt\nA,-1,basolt\nA,1,\n,1,basalt\n"),
+        "row 2 (A): 1700 km is thicker",
+        "row 3 (A): thickness_km is -1",
+        'row 3 (A): unknown rock "basolt"',
+        "row 4 (A): needs a province",
+        "row 5: needs a province",
+    )
+
+
+@pytest.mark.parametrize("name", ["crustal_types", "hasterok_provinces", "hasterok_basement"])
+def test_the_built_in_tables_are_read_whole_without_a_warning(name):
+    def rows(name):
+        with (RESOURCES / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+            return list(csv.DictReader(file))
+
+    rocks = read_rocks(RESOURCES / "rocks.csv")
+    assert rocks == {row["rock"]: float(row["max_susceptibility_si"]) for row in rows("rocks")}
+    rules = read_provinces(RESOURCES / f"{name}.csv", rocks, MODELS)
+    assert [
+        (rule.name, rule.description.crust_class or "", ";".join(rule.description.rocks or ()))
+        for rule in rules
+    ] == [(row["name"], row["class"], row["rocks"]) for row in rows(name)]
