@@ -1,5 +1,6 @@
 import hashlib
 import multiprocessing
+import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -13,6 +14,13 @@ from crustmag._io import dataset_download, datasets
 from crustmag._io.datasets import Dataset, DatasetFile
 
 CONTENT = b"gauss" * 50_000
+
+
+class Stall:
+    """A transfer that stops part of the way through."""
+
+    def __init__(self):
+        self.begun = threading.Event()
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -29,6 +37,11 @@ class Handler(BaseHTTPRequestHandler):
         self.send_response(200)
         self.send_header("Content-Length", str(len(CONTENT)))
         self.end_headers()
+        if isinstance(act, Stall):
+            self.wfile.write(CONTENT[:100_000])
+            act.begun.set()
+            self.rfile.read()  # until the client goes away
+            return
         self.wfile.write({"cut": CONTENT[:100], "wrong": CONTENT.upper()}.get(act, CONTENT))
 
     def log_message(self, *arguments):
@@ -105,6 +118,29 @@ def test_a_lasting_fault_leaves_nothing_behind(sample, server, cache, fault, tri
     with pytest.raises(InputError, match=cause):
         datasets.fetch(sample)
     assert (len(server.requests), list(cache.iterdir())) == (tries, [])
+
+
+def test_a_stalled_transfer_is_given_up_and_retried(sample, server, monkeypatch):
+    monkeypatch.setattr(dataset_download, "TIMEOUTS_S", (5, 0.5))
+    server.script = [Stall()]
+    assert datasets.fetch(sample).read_bytes() == CONTENT
+
+
+def test_a_killed_download_leaves_no_part_under_the_files_name(sample, server):
+    server.script = [stall := Stall()]
+    process = multiprocessing.get_context("spawn").Process(target=datasets.fetch, args=[sample])
+    process.start()
+    begun = stall.begun.wait(60)
+    process.kill()
+    process.join()
+    assert begun and not sample.path.exists()
+    assert datasets.fetch(sample).read_bytes() == CONTENT
+
+
+def test_a_terminal_gets_a_progress_bar(sample, monkeypatch, capsys):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    datasets.fetch(sample)
+    assert capsys.readouterr().err.count("100%") >= 2
 
 
 def test_a_damaged_copy_stays_until_a_good_one_arrives(sample, server, cache):

@@ -1,5 +1,3 @@
-import contextlib
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -154,18 +152,6 @@ def test_an_shc_file_cut_anywhere_is_refused(path, read):
         for length in range(len(text) - 1):
             with pytest.raises(InputError):
                 read(text[:length])
-
-
-@pytest.mark.filterwarnings("error")
-@given(
-    st.sampled_from([*STATIC.values(), *TIMED.values()]),
-    st.integers(0, 150),
-    st.text("019-.eDgh ,\n#", max_size=4),
-)
-def test_a_damaged_file_gives_a_whole_model_or_a_message(read, text, at, insert):
-    with contextlib.suppress(InputError):
-        model = read(text[:at] + insert + text[at + 1 :], epoch=2021.0)
-        assert np.isfinite(model.values).sum() == (model.lmax + 1) ** 2 - model.lmin**2
 
 
 @given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=7, max_size=7))

@@ -9,6 +9,7 @@ import random
 import re
 import zipfile
 
+import geopandas
 import numpy as np
 import openpyxl
 import pytest
@@ -24,6 +25,7 @@ from crustmag._io.polygons import read_polygons
 pytestmark = pytest.mark.filterwarnings("error", "ignore::crustmag._errors.InputWarning")
 
 ROUNDS = int(os.environ.get("CRUSTMAG_FUZZ_ROUNDS", "40"))
+SHEET = "xl/worksheets/sheet1.xml"
 ROCKS = {"granite": 0.05, "basalt": 0.18}
 NUMBERS = ["nan", "inf", "1e308", "-1e308", "1e-320", "1e11", "-1", "0", "1", "2", "0.5", "1,234"]
 NUMBERS += ["180", "-180", "360", "90", "-90", "9" * 30, "9" * 5000, "٣", "²"]
@@ -176,6 +178,16 @@ def zipped(members):
     return buffer.getvalue()
 
 
+def workbook_parts():
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for row in (["rock", "chi", "note"], ["granite", 0.05, "=1+1"], ["basalt", 0.18]):
+        book.active.append(row)
+    book.active.merge_cells("C2:C3")
+    book.save(buffer)
+    with zipfile.ZipFile(buffer) as archive:  # without the part that holds the time of day
+        return {name: archive.read(name) for name in archive.namelist() if "core" not in name}
+
+
 def read_or_refuse(check, folder, data):
     (folder / "input.dat").write_bytes(data)
     try:
@@ -205,19 +217,58 @@ def test_damaged_archives(tmp_path):
 
 
 def test_damaged_workbooks(tmp_path):
-    book = openpyxl.Workbook()
-    for row in (["rock", "chi", "note"], ["granite", 0.05, "=1+1"], ["basalt", 0.18]):
-        book.active.append(row)
-    book.active.merge_cells("C2:C3")
-    book.save(tmp_path / "whole.xlsx")
-    with zipfile.ZipFile(tmp_path / "whole.xlsx") as archive:
-        parts = {name: archive.read(name) for name in archive.namelist() if "core" not in name}
-    sheet = parts["xl/worksheets/sheet1.xml"].decode()
+    parts = workbook_parts()
+    sheet = parts[SHEET].decode()
     values = [found.span(1) for found in re.finditer(r"(?:<v>|[rts]=\"|ref=\")([^<\"]*)", sheet)]
     chance = random.Random(0)
     for _ in range(ROUNDS // 2):
         start, stop = chance.choice(values)
         word = chance.choice([*NUMBERS, *"bdens", "str", "A9", "XFD1048576", "C2:XFD1048576"])
-        changed = {"xl/worksheets/sheet1.xml": sheet[:start] + word + sheet[stop:]}
+        changed = {SHEET: sheet[:start] + word + sheet[stop:]}
         read_or_refuse(rocks, tmp_path, zipped(parts | changed))
         read_or_refuse(rocks, tmp_path, scrambled(zipped(parts), chance))
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        ("esri", "cellsize 1", "cellsize 1e-320", "cells have no size"),
+        # Faulty first rows once passed for a header, which lost their degree.
+        ("pairs", "-30.50 0.00\n1 1 -1.50", "-3.0.5 0\n1 1 -1.5.0", "line 3.*not a number"),
+    ],
+)
+def test_damage_that_was_once_missed(tmp_path, name, old, new, message):
+    check, text = SAMPLES[name]
+    (tmp_path / "input").write_text(text.replace(old, new))
+    with pytest.raises(InputError, match=message):
+        check(tmp_path / "input")
+
+
+def test_half_a_character_and_an_old_crs_name_in_geojson(tmp_path):
+    text = GEOJSON.replace('"A"', r'"\ud83c\udf0b \\ud83c \ud83c"').replace("EPSG", "+init=epsg")
+    (tmp_path / "input").write_text(text)
+    assert read_polygons(tmp_path / "input")["name"].tolist() == ["🌋 \\ud83c \ufffd"]
+
+
+def test_an_archive_member_without_a_name(tmp_path):
+    (tmp_path / "input").write_bytes(
+        zipped({"Xb": "", "a.geojson": GEOJSON}).replace(b"Xb", b"\0b")
+    )
+    assert len(read_polygons(tmp_path / "input")) == 1
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8-sig", "utf-16"])
+def test_a_prj_file_that_is_not_plain_utf8(tmp_path, encoding):
+    box = shapely.box(0, 0, 1, 1)
+    geopandas.GeoDataFrame(geometry=[box], crs=4326).to_file(tmp_path / "a.shp")
+    wkt = (tmp_path / "a.prj").read_text().replace("GCS_WGS_1984", "Réseau")
+    (tmp_path / "a.prj").write_text(wkt, encoding=encoding)
+    assert read_polygons(tmp_path / "a.shp").geometry[1].equals(box)
+
+
+def test_a_whole_sheet_merged_is_refused_before_it_fills_the_memory(tmp_path):
+    parts = workbook_parts()
+    parts[SHEET] = parts[SHEET].replace(b"C2:C3", b"C2:XFD1048576")
+    (tmp_path / "input").write_bytes(zipped(parts))
+    with pytest.raises(InputError, match="merged or linked cells"):
+        read_rocks(tmp_path / "input")

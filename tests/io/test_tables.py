@@ -1,4 +1,3 @@
-import contextlib
 import csv
 import subprocess
 import sys
@@ -203,17 +202,17 @@ def test_any_name_and_number_come_back_exactly(path, name, number):
     assert values(read_table(path, COLUMNS, ["rock"])) == [(name, number, name)]
 
 
-@pytest.mark.filterwarnings("ignore")
-@given(st.sampled_from(list(FORMS.values())), st.integers(0, 90), st.text(',;"\n#(1.e \t'))
-def test_a_damaged_table_is_read_or_explained(read, text, at, insert):
-    with contextlib.suppress(InputError):
-        found = values(read(text[:at] + insert + text[at + 1 :]))
-        assert all(number is None or np.isfinite(number) for _, number, _ in found)
-
-
-def test_the_readers_import_nothing_heavy():
-    modules = ["tables", "table_writer", "units", "gauss", "datasets"]
-    code = "".join(f"import crustmag._io.{module};" for module in modules)
-    code += "import sys; print(*sys.modules)"
+def test_reading_tables_and_coefficients_imports_nothing_heavy():
+    code = """
+import sys
+from crustmag._bundle import RESOURCES
+from crustmag._io import datasets, gauss, gauss_writer, geology_tables, table_writer
+rocks = geology_tables.read_rocks(RESOURCES / "rocks.csv")
+geology_tables.read_provinces(RESOURCES / "crustal_types.csv", rocks, [])
+gauss.read_coefficients(RESOURCES / "igrf14.shc", epoch=2005.0)
+datasets.find("mf7")
+print(*sys.modules)
+"""
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"pandas", "scipy", "openpyxl", "pooch", "requests"} & set(loaded)
+    heavy = {"pandas", "xarray", "scipy", "pyshtools", "openpyxl", "pooch", "pyproj", "shapely"}
+    assert not heavy & set(loaded)

@@ -1,14 +1,18 @@
 """Coordinate reference systems, as grids and polygon files state them."""
 
+import re
+
 import pyproj
 
 from crustmag._errors import InputError
+
+_OLD_EPSG = re.compile(r"^\s*\+init=(epsg:\d+)\s*$", re.IGNORECASE)
 
 
 def parse_crs(text: str, source: str) -> pyproj.CRS:
     """The horizontal CRS that an EPSG code, PROJ string or WKT describes."""
     try:
-        crs = pyproj.CRS.from_user_input(text).to_2d()
+        crs = pyproj.CRS.from_user_input(_OLD_EPSG.sub(r"\1", text)).to_2d()
         if crs.is_geographic or crs.is_projected:
             pyproj.Transformer.from_crs(crs, "EPSG:4326")
             return crs

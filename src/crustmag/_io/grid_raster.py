@@ -53,6 +53,8 @@ def sorted_raster(
         x, columns = np.unique(x, return_index=True)
         _check_distinct(len(x) + repeats_seam, values.shape[1], source)
         values = values[:, columns]
+    if min(np.diff(x).min(initial=1), np.diff(y).min()) < 1e-12:
+        raise InputError(f"{source}: its cells have no size. Correct its spacing.")
     return Raster(np.ascontiguousarray(values, dtype=float), x, y, crs, units or None)
 
 

@@ -17,8 +17,9 @@ import pyogrio
 import shapely
 from pyogrio import errors
 
-from crustmag._errors import InputError, did_you_mean, warn
+from crustmag._errors import InputError, InputWarning, did_you_mean, warn
 from crustmag._io.polygon_layer import Layer, check_vertex_count
+from crustmag._io.text import decode
 
 SHAPEFILE_SUFFIXES = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _NEEDED = {".shp": "the shapes", ".shx": "the index of the shapes", ".dbf": "the attributes"}
@@ -41,6 +42,10 @@ def read_shapefile(path: Path, source: str) -> Layer:
     with _scratch_folder(source) as folder:
         for suffix, file in files.items():
             shutil.copyfile(file, folder / f"layer{suffix}")
+        if ".prj" in files:  # GDAL takes it for UTF-8 without a byte-order mark
+            with warnings.catch_warnings(action="ignore", category=InputWarning):
+                text = decode(files[".prj"].read_bytes(), f"{source} (its .prj file)")
+            (folder / "layer.prj").write_text(text.strip(), encoding="utf-8")
         copy = folder / "layer.shp"
         if ".cpg" in files or _declares_code_page(files[".dbf"]):
             layer = _read(copy, source)
@@ -99,12 +104,12 @@ def _read_undeclared_encoding(path: Path, source: str) -> Layer:
     layer = _read(path, source, encoding="ISO-8859-1")
 
     def decoded(encoding: str) -> pd.DataFrame:
-        def decode(value: object) -> object:
+        def recode(value: object) -> object:
             return value.encode("latin-1").decode(encoding) if isinstance(value, str) else value
 
-        table = layer.attributes.rename(columns=decode)
+        table = layer.attributes.rename(columns=recode)
         for column in table.select_dtypes(include=["object", "string"]):
-            table[column] = table[column].map(decode)
+            table[column] = table[column].map(recode)
         return table
 
     try:
@@ -154,6 +159,7 @@ def _scratch_folder(source: str) -> Iterator[Path]:
             RuntimeError,
             ValueError,
             LookupError,
+            UnboundLocalError,  # from pyogrio, when the name of a CRS is not UTF-8
             errors.DataSourceError,
             errors.DataLayerError,
             shapely.errors.ShapelyError,

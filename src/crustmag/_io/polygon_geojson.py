@@ -1,6 +1,7 @@
 """GeoJSON features. GDAL would drop a malformed geometry silently and follow a linked CRS."""
 
 import json
+import re
 from typing import Any
 
 import pandas as pd
@@ -10,6 +11,8 @@ import shapely.geometry
 from crustmag._errors import InputError
 from crustmag._io.polygon_layer import Layer, ring_polygon
 
+# An escaped backslash, a surrogate pair, or half of one: the remains of a name cut short.
+_ESCAPE = re.compile(r"\\(?:\\|ud[89ab]\w\w\\ud[c-f]\w\w|(?P<half>ud[89a-f]\w\w))", re.IGNORECASE)
 _MALFORMED = (
     ValueError,
     TypeError,
@@ -24,7 +27,7 @@ _MALFORMED = (
 def parse_geojson(text: str, source: str) -> Layer:
     """A feature collection, one feature or a bare geometry."""
     try:
-        document = json.loads(text, strict=False)
+        document = json.loads(_ESCAPE.sub(_whole_character, text), strict=False)
     except (ValueError, RecursionError) as error:
         raise InputError(f"{source}: not valid JSON ({error}). Correct it there.") from None
     kind = document.get("type") if isinstance(document, dict) else None
@@ -52,6 +55,10 @@ def parse_geojson(text: str, source: str) -> Layer:
         if "id" in feature:
             rows[-1].setdefault("id", feature["id"])
     return Layer(geometries, pd.DataFrame(rows), _crs(document.get("crs")))
+
+
+def _whole_character(escape: re.Match[str]) -> str:
+    return "\ufffd" if escape["half"] else escape[0]
 
 
 def _geometry(geometry: Any) -> shapely.Geometry | None:

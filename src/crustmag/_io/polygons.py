@@ -101,7 +101,7 @@ def _read_archive(path: Path, source: str, layer: str | None) -> Layer:
                 members = {
                     PurePosixPath(member.filename.replace("\\", "/")): member
                     for member in archive.infolist()
-                    if not member.is_dir()
+                    if member.filename and not member.is_dir()
                 }
                 chosen, layer = _choose_member(list(members), layer, source)
                 stem = str(chosen.with_suffix("")).lower()

@@ -2,18 +2,23 @@
 
 import datetime
 import io
+import math
+import re
 import unicodedata
 import warnings
 import zipfile
 from typing import Any
 
 import openpyxl
+from openpyxl.worksheet.cell_range import CellRange
 
 from crustmag._errors import InputError
 from crustmag._io.table_cells import Cell, Date, Faulty, Number, Sheet, to_cell
 from crustmag._limits import MAX_TABLE_ROWS
 
 _MAX_UNPACKED_BYTES = 500_000_000
+_MAX_MERGED_CELLS = 200_000
+_RANGE = re.compile(rb'<(?:\w+:)?(?:mergeCell|hyperlink) [^>]*?ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _UNCALCULATED = (
     "holds a formula that was never calculated. Open the workbook in a spreadsheet program and "
     "save it, or type the value"
@@ -23,8 +28,7 @@ _MERGED = Faulty("", "is merged with the cell to its left. Unmerge them and fill
 
 def read_sheets(data: bytes, name: str, wanted: str | None) -> dict[str, Sheet]:
     """The sheets by title: all that are visible, and the `wanted` one even if it is hidden."""
-    values = _load(data, name, data_only=True)
-    formulas = _load(data, name, data_only=False)
+    values, formulas = _load(data, name)
     stale = _asks_for_calculation(data)
     shown = [
         sheet.title
@@ -40,23 +44,38 @@ def read_sheets(data: bytes, name: str, wanted: str | None) -> dict[str, Sheet]:
     }
 
 
-def _load(data: bytes, name: str, *, data_only: bool) -> Any:
+def _load(data: bytes, name: str) -> list[Any]:
+    """The workbook twice: with the results of its formulas, and with the formulas."""
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked <= _MAX_UNPACKED_BYTES:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # about styles and extensions that it drops
-                return openpyxl.load_workbook(io.BytesIO(data), data_only=data_only)
+        _check_size(data, name)
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions that it drops
+            return [
+                openpyxl.load_workbook(io.BytesIO(data), data_only=results)
+                for results in (True, False)
+            ]
+    except InputError:
+        raise
     except Exception:  # openpyxl passes on whatever its zip and XML parsers raise
         raise InputError(
             f"{name}: is not an .xlsx workbook, or it is damaged. "
             "Save the table as .xlsx or as CSV UTF-8."
         ) from None
-    raise InputError(
-        f"{name}: unpacks to more than the limit of {_MAX_UNPACKED_BYTES // 10**6} MB. "
-        "Save the table alone as CSV UTF-8."
-    )
+
+
+def _check_size(data: bytes, name: str) -> None:
+    cure = "Save the table alone as CSV UTF-8."
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > _MAX_UNPACKED_BYTES:
+            limit = f"{_MAX_UNPACKED_BYTES // 10**6} MB"
+            raise InputError(f"{name}: unpacks to more than the limit of {limit}. {cure}")
+        sheets = (archive.read(part) for part in archive.namelist() if "worksheets/" in part)
+        ranges = [CellRange(found.decode()) for xml in sheets for found in _RANGE.findall(xml)]
+    # openpyxl makes an object for every cell of such a range.
+    if sum(math.prod(cells.size.values()) for cells in ranges) > _MAX_MERGED_CELLS:
+        raise InputError(
+            f"{name}: has more than the limit of {_MAX_MERGED_CELLS:,} merged or linked cells. "
+            f"{cure}"
+        )
 
 
 def _asks_for_calculation(data: bytes) -> bool:
