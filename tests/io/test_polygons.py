@@ -292,6 +292,13 @@ def test_missing_file(tmp_path):
         read_polygons(tmp_path / "a.shp")
 
 
+@pytest.mark.parametrize("text", [">\n" + " 1 2\n" * 60 + "?", "[" + "[1, 2], " * 60 + "?"])
+def test_too_many_vertices_are_refused_before_the_text_is_parsed(tmp_path, monkeypatch, text):
+    monkeypatch.setattr(_limits, "MAX_VERTICES", 50)
+    with pytest.raises(InputError, match="more than 50 vertices"):
+        read_polygons(write(tmp_path / "a.txt", text))
+
+
 def test_vertex_limit(tmp_path, monkeypatch):
     monkeypatch.setattr(_limits, "MAX_VERTICES", 50)
     ring = [[i % 7, i % 5] for i in range(60)]

@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 
 from crustmag._errors import InputError
-from crustmag._io.polygon_layer import Layer, check_vertex_count, ring_polygon
+from crustmag._io.polygon_layer import Layer, check_vertex_marks, ring_polygon
 
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 _TAG = re.compile(rf"@([A-Z])((?:{_QUOTED}|(?!\s@).)*)")
@@ -32,6 +32,7 @@ class _Segment:
 
 def parse_gmt(text: str, source: str) -> Layer:
     """The features of a GMT file. Without a stated CRS, it holds longitude and latitude."""
+    check_vertex_marks(text, [f"\n{start}" for start in "-0123456789"], source)
     tags, segments = _scan(text, source)
     has_values = any(segment.values is not None for segment in segments)
     features: list[tuple[dict[str, object], list[list[_Segment]]]] = []
@@ -63,8 +64,7 @@ def _scan(text: str, source: str) -> tuple[dict[str, str], list[_Segment]]:
     """The file's own tags, and its segments that hold anything."""
     tags: dict[str, str] = {}
     segments = [_Segment(1)]
-    vertices = 0
-    has_title = False
+    has_points = has_title = False
     for number, line in enumerate(map(str.strip, text.split("\n")), start=1):
         if line.startswith(">"):
             header = line[1:].strip()
@@ -85,13 +85,13 @@ def _scan(text: str, source: str) -> tuple[dict[str, str], list[_Segment]]:
         elif words := _words(line):
             if point := _point(words):
                 segments[-1].points.append(point)
-                check_vertex_count(vertices := vertices + 1, source)
+                has_points = True
             elif words[0].lower() == "nan":
                 segments.append(_Segment(number))
             elif words[0].lower().startswith("lat"):
                 raise InputError(f"{source}, line {number}: put longitude before latitude.")
             elif (
-                vertices
+                has_points
                 or len(segments) > 1
                 or any(_coordinate(word) is not None for word in words)
             ):
@@ -101,7 +101,7 @@ def _scan(text: str, source: str) -> tuple[dict[str, str], list[_Segment]]:
                 )
             else:
                 has_title = True
-    if has_title and not vertices:
+    if has_title and not has_points:
         raise InputError(
             f"{source}: is not a polygon file in a known format. "
             "Use Shapefile, GeoPackage, GeoJSON, KML or GMT."

@@ -8,9 +8,9 @@ import numpy as np
 import pyproj
 import rasterio
 
-from crustmag._errors import InputError, did_you_mean
+from crustmag._errors import InputError
 from crustmag._io.grid_crs import parse_crs
-from crustmag._io.grid_raster import Raster, check_cell_count, sorted_raster
+from crustmag._io.grid_raster import Raster, check_cell_count, choose_variable, sorted_raster
 
 
 def read_geotiff(path: Path, variable: str | None, crs: pyproj.CRS | None) -> Raster:
@@ -53,13 +53,8 @@ def _choose_band(file: Any, variable: str | None, source: str) -> int:
         raise InputError(f"{source}: holds colours, not values. Export the raw data of the grid.")
     numbers = [str(number) for number in file.indexes]
     names = [name or number for name, number in zip(file.descriptions, numbers, strict=True)]
-    if variable is None:
-        if file.count - kinds.count("alpha") > 1:
-            raise InputError(
-                f"{source}: holds several bands ({', '.join(names)}). Choose one with --variable "
-                f'or, in a config, {{path: {source}, variable: "{names[0]}"}}'
-            )
+    if variable in numbers and variable not in names:
+        return numbers.index(variable)
+    if variable is None and file.count - kinds.count("alpha") <= 1:
         return 0
-    if variable not in names + numbers:
-        raise InputError(f'{source}: has no band "{variable}".{did_you_mean(variable, names)}')
-    return (names + numbers).index(variable) % file.count
+    return choose_variable(names, variable, "band", source)

@@ -11,12 +11,13 @@ import netCDF4
 import numpy as np
 import pyproj
 
-from crustmag._errors import InputError, did_you_mean
+from crustmag._errors import InputError
 from crustmag._io.grid_crs import parse_crs
 from crustmag._io.grid_raster import (
     Raster,
     axis_kind,
     check_cell_count,
+    choose_variable,
     in_crs_units,
     sorted_raster,
     split_unit,
@@ -107,14 +108,7 @@ def _grid_names(file: Any) -> list[str]:
 def _choose_grid(names: list[str], variable: str | None, source: str) -> str:
     if not names:
         raise InputError(f"{source}: holds no variable with two dimensions, so no grid.")
-    if variable is None and len(names) > 1:
-        raise InputError(
-            f"{source}: holds several grids ({', '.join(names)}). Choose one with --variable "
-            f"or, in a config, {{path: {source}, variable: {names[0]}}}"
-        )
-    if variable is not None and variable not in names:
-        raise InputError(f'{source}: has no grid "{variable}".{did_you_mean(variable, names)}')
-    return variable or names[0]
+    return names[choose_variable(names, variable, "grid", source)]
 
 
 def _coordinate(file: Any, dimension: str, source: str) -> Any:

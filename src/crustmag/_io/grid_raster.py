@@ -1,13 +1,14 @@
 """What every grid format is read into."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pyproj
 
 from crustmag import _limits
-from crustmag._errors import InputError
+from crustmag._errors import InputError, did_you_mean
 from crustmag._io.units import metres_per
 
 _AXIS_NAMES = {
@@ -69,6 +70,21 @@ def check_cell_count(columns: int, rows: int, source: str) -> None:
             f"{source}: {columns:,} × {rows:,} cells are more than the limit of "
             f"{_limits.MAX_GRID_CELLS:,}. Resample it to a coarser grid."
         )
+
+
+def choose_variable(names: Sequence[str], variable: str | None, kind: str, source: str) -> int:
+    """The position of `variable` among the `names` of a file's grids, bands or columns."""
+    if variable is None and len(names) > 1:
+        raise InputError(
+            f"{source}: holds several {kind}s ({', '.join(names)}). Choose one with --variable "
+            f'or, in a config, {{path: {source}, variable: "{names[0]}"}}'
+        )
+    if variable is None:
+        return 0
+    for spellings in (list(names), [split_unit(name)[0] for name in names]):
+        if variable in spellings:
+            return spellings.index(variable)
+    raise InputError(f'{source}: has no {kind} "{variable}".{did_you_mean(variable, names)}')
 
 
 def axis_kind(label: str) -> str | None:

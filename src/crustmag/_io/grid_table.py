@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crustmag._errors import InputError, did_you_mean
-from crustmag._io.grid_raster import axis_kind, split_unit
+from crustmag._errors import InputError
+from crustmag._io.grid_raster import axis_kind, choose_variable
 
 _SEPARATORS = (";", "|", "\t", ",", None)
 _NO_DATA = {"", "nan", "na", "n/a", "#n/a", "null", "none", "*", "-", "--"}
@@ -159,15 +159,7 @@ def _choose_columns(
     names = [labels[index] for index in others]
     if not others:
         raise InputError(f"{source}: has coordinates but no named column of values. Add one.")
-    if variable is None and len(others) > 1:
-        raise InputError(
-            f"{source}: has several columns of values ({', '.join(names)}). Choose one with "
-            f'--variable or, in a config, {{path: {source}, variable: "{names[0]}"}}'
-        )
-    for index, name in zip(others, names, strict=True):
-        if variable in (None, name, split_unit(name)[0]):
-            return x, y, index
-    raise InputError(f'{source}: has no column "{variable}".{did_you_mean(str(variable), names)}')
+    return x, y, others[choose_variable(names, variable, "column", source)]
 
 
 def _untidy_row(

@@ -1,6 +1,6 @@
 """What every polygon format is read into."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,6 +36,13 @@ def check_vertex_count(count: int, source: str) -> None:
             f"{source}: more than {_limits.MAX_VERTICES:,} vertices, which is the limit. "
             "Simplify the polygons; detail finer than a grid cell changes nothing."
         )
+
+
+def check_vertex_marks(text: str, marks: Iterable[str], source: str) -> None:
+    """Refuse a long text before parsing it. Spaces aside, each of `marks` leads to a vertex."""
+    if len(text) > 4 * _limits.MAX_VERTICES:
+        compact = text.replace(" ", "").replace("\t", "")
+        check_vertex_count(sum(map(compact.count, marks)), source)
 
 
 def check_byte_count(size: int, source: str) -> None:
