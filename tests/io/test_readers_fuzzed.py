@@ -233,6 +233,7 @@ def test_damaged_workbooks(tmp_path):
     ("name", "old", "new", "message"),
     [
         ("esri", "cellsize 1", "cellsize 1e-320", "cells have no size"),
+        pytest.param("geomag", "2015.00 1 ", f"2015.00 {'9' * 5000} ", "only degrees", id="long"),
         # Faulty first rows once passed for a header, which lost their degree.
         ("pairs", "-30.50 0.00\n1 1 -1.50", "-3.0.5 0\n1 1 -1.5.0", "line 3.*not a number"),
     ],

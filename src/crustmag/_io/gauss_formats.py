@@ -207,7 +207,7 @@ def _geomag_cof(lines: Lines) -> Model:
         words = [re.split(r"\s[A-Za-z]", text)[0] for text in rows.texts]  # less the model's name
         matrix = to_numbers(Lines(rows.name, rows.numbers, words), 6)
         block = from_pairs(rows, matrix, _snapshots(matrix, times[-1] - times[-2]))
-        if (block.lmin, block.lmax) != (1, int(lines.texts[start].split()[2])):
+        if (block.lmin, block.lmax) != (1, float(lines.texts[start].split()[2])):
             raise lines.error(start, f"only degrees {block.lmin}-{block.lmax} follow this header.")
         blocks.append(block)
     # The IGRF defines the degrees that an early epoch does not reach to be zero.
