@@ -34,7 +34,7 @@ def main() -> None:
     anomaly += np.random.default_rng(0).normal(size=anomaly.shape)
     ground = -500 + 2400 * np.sin(np.pi * east / 200e3) * np.cos(np.pi * north / 500e3)
 
-    start = time.perf_counter()
+    start, cpu_start = time.perf_counter(), time.process_time()
     result = invert(
         xr.DataArray(anomaly, {"y": y, "x": x}),
         altitude_m=ALTITUDE_M,
@@ -45,7 +45,7 @@ def main() -> None:
         elevation_m=xr.DataArray(ground, {"y": y, "x": x}),
         margin=0,
     )
-    seconds = time.perf_counter() - start
+    seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     peak_gb = peak / 1e9 * (1 if sys.platform == "darwin" else 1024)
 
@@ -59,6 +59,7 @@ def main() -> None:
     print(f"prisms: {model.magnetisation.size:,}")
     print(f"data: {int(fit.observed.count()):,}")
     print(f"time: {seconds:.1f} s ({fit.iterations} iterations)")
+    print(f"CPU time: {cpu_seconds:.1f} s")
     print(f"peak memory: {peak_gb:.2f} GB")
     print(f"rms misfit: {fit.rms_misfit_nt:.2f} nT")
     print(f"correlation with the true VIS: {correlation:.3f}")

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         required_thickness,
     )
     from crustmag.survey._files.grids import read_survey
+    from crustmag.survey._files.sample_table import read_samples
     from crustmag.survey._inversion import invert
     from crustmag.survey._maps import derive_maps
     from crustmag.survey._mesh import Layer
@@ -50,6 +51,7 @@ __all__ = [
     "fault_profile",
     "gradient_peak_offset",
     "invert",
+    "read_samples",
     "read_survey",
     "required_contrast",
     "required_thickness",
@@ -63,6 +65,7 @@ _MODULES = (
     "_body",
     "_fault",
     "_samples",
+    "_files.sample_table",
     "_mesh",
     "_terrain",
     "_inversion",

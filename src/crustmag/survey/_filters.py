@@ -1,5 +1,6 @@
 """Fourier filters of a grid with gaps and edges, built on Harmonica's kernels."""
 
+import copy
 import math
 
 import numpy as np
@@ -52,15 +53,21 @@ class PaddedField:
     def crop(self, padded: Array) -> Array:
         return np.where(self._gaps, np.nan, padded[self._inner])
 
-    def continued(self, height_m: float) -> Array:
-        """The anomaly `height_m` higher up, in nT."""
+    def continued(self, height_m: float) -> "PaddedField":
+        """The same field `height_m` higher up."""
+        higher = copy.copy(self)
         kernel = self._kernels.upward_continuation_kernel(self._spectrum, height_m)
-        return self._apply(kernel) + self._trend
+        higher._spectrum = self._spectrum * kernel
+        return higher
 
-    def upward_derivative(self, height_m: float = 0.0) -> Array:
-        """Upward derivative in nT/m of the anomaly `height_m` higher up."""
-        kernel = self._kernels.upward_continuation_kernel(self._spectrum, height_m)
-        return self._apply(kernel * self._kernels.derivative_upward_kernel(self._spectrum))
+    def anomaly(self) -> Array:
+        """The anomaly in nT."""
+        return self._apply(1.0) + self._trend
+
+    def derivatives(self) -> Array:
+        """The anomaly's derivatives in nT/m along y, x and up."""
+        upward = self._apply(self._kernels.derivative_upward_kernel(self._spectrum))
+        return np.array([*slopes(self.anomaly(), self._spacing), upward])
 
     def reduced_to_pole(self, inclination_deg: float, declination_deg: float) -> Array:
         """The anomaly in nT if field and magnetisation were vertical; the plane is unchanged."""
@@ -86,7 +93,7 @@ class PaddedField:
         max_gain = math.sin(math.radians(LOW_INCLINATION_DEG)) ** -2
         return kernel / np.maximum(abs(kernel) / max_gain, 1)
 
-    def _apply(self, kernel: xr.DataArray) -> Array:
+    def _apply(self, kernel: xr.DataArray | float) -> Array:
         return fft.irfft2((self._spectrum * kernel).to_numpy(), self._shape)
 
 

@@ -17,7 +17,8 @@ def import_harmonica() -> ModuleType:
     except ImportError as error:
         raise InputError(
             f"Survey maps and inversions need Harmonica, which cannot be imported ({error}). "
-            'Install it with `pip install ".[survey]"` in a clone of crustmag.'
+            'Install the extra "survey" with `pip install ".[survey]"` in a clone of crustmag, '
+            "or run `pip install harmonica`."
         ) from error
     return harmonica
 

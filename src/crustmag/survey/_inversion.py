@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from pyproj import CRS
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import LinearOperator, cg
 from threadpoolctl import threadpool_limits
@@ -76,7 +77,8 @@ def invert(
     require_between("The smoothing", smoothing, 0)
     require_between("The continuation (m)", continue_up_m, 0)
     require_between("The margin (cells)", margin, 0, 100)
-    plane = to_plane(from_xarray(anomaly_nt))
+    original = from_xarray(anomaly_nt)
+    plane = to_plane(original)
     cell_x, cell_y = np.broadcast_to(cell_m, 2).tolist()
     data = _select_data(plane, (cell_y, cell_x), continue_up_m, every)
     y, x = lay_cells(data.y, cell_y, margin), lay_cells(data.x, cell_x, margin)
@@ -86,7 +88,7 @@ def invert(
         )
     surveyed = _surveyed(plane, y, x)
     cells = Grid(np.where(surveyed, 0.0, np.nan), x.centres_m, y.centres_m, plane.crs, plane.source)
-    ground = _ground(elevation_m, cells, layers)
+    ground = _ground(elevation_m, original.crs, cells, layers)
     altitude_m += continue_up_m
     direction = unit_vector(inclination_deg, grid_declination(plane, declination_deg))
     mesh = Mesh(y, x, layers, ground, altitude_m, direction)
@@ -148,7 +150,7 @@ def _select_data(
     require_between("The step between the nodes that are used", every, 1, max(int(most), 1))
     if continue_up_m:
         field = PaddedField(plane)
-        plane = plane.with_values(field.crop(field.continued(continue_up_m)))
+        plane = plane.with_values(field.crop(field.continued(continue_up_m).anomaly()))
     values = plane.values[::every, ::every]
     if np.isfinite(values).sum() < 4:
         raise InputError(f"{plane.source}: has too few data to invert.")
@@ -168,11 +170,13 @@ def _surveyed(plane: Grid, y: Axis, x: Axis) -> NDArray[np.bool_]:
     return surveyed
 
 
-def _ground(elevation_m: xr.DataArray | float, cells: Grid, layers: Sequence[Layer]) -> Array:
+def _ground(
+    elevation_m: xr.DataArray | float, survey_crs: CRS | None, cells: Grid, layers: Sequence[Layer]
+) -> Array:
     if not isinstance(elevation_m, xr.DataArray):
         require_between("The ground's elevation (m)", elevation_m, *PLAUSIBLE_ELEVATION_M)
         return np.full(cells.values.shape, float(elevation_m))
-    ground = ground_under(cells, from_xarray(elevation_m))
+    ground = ground_under(cells, from_xarray(elevation_m, survey_crs))
     if ground.max() > -layers[0].top_m:
         warn(
             f"The ground reaches {ground.max():.0f} m but the layers only "

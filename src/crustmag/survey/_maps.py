@@ -17,7 +17,7 @@ from crustmag.survey._plane import (
     to_plane,
 )
 from crustmag.survey._ranges import require_between, require_positive
-from crustmag.survey._ridges import trace_ridges
+from crustmag.survey._ridges import in_system_of, trace_ridges
 
 WINDOW_STEPS = 20  # 21 nodes, as in Grauch and Hudson (2007)
 LAYERS = {
@@ -48,6 +48,7 @@ def derive_maps(
     height_m: float,
     inclination_deg: float,
     declination_deg: float,
+    smooth_m: float = 0.0,
     window_m: float | None = None,
     ridges_of: str = "gradient",
     ridge_threshold: float | None = None,
@@ -58,9 +59,11 @@ def derive_maps(
     field, whose declination counts from true north. `window_m` is the side of the moving window
     whose plane is removed for `detrended_gradient` (default: 21 nodes). Ridges follow the
     gradient named by `ridges_of` wherever it exceeds `ridge_threshold`, in its own units.
+    Gradients and analytic signals are those of the field `smooth_m` higher up, which quiets noise.
     """
     require_positive("The continuation height (m)", height_m)
     check_direction(inclination_deg, declination_deg)
+    require_between("The smoothing height (m)", smooth_m, 0)
     if ridges_of not in GRADIENTS:
         raise InputError(f'Unknown gradient "{ridges_of}".{did_you_mean(ridges_of, GRADIENTS)}')
     if ridge_threshold is not None:
@@ -85,24 +88,23 @@ def derive_maps(
             "pseudogravity, gradients and ridges. Prefer the analytic signal."
         )
 
-    field = PaddedField(plane)
     direction = inclination_deg, grid_declination(plane, declination_deg)
-    regional, reduced = field.continued(height_m), field.reduced_to_pole(*direction)
-    pseudogravity = field.pseudogravity(*direction)
-    total = np.array([*slopes(field.continued(0), plane.spacing), field.upward_derivative()])
-    smooth = np.array([*slopes(regional, plane.spacing), field.upward_derivative(height_m)])
+    field = PaddedField(plane)
+    smoothed = field.continued(smooth_m)
+    reduced = smoothed.reduced_to_pole(*direction)
     gradient = slopes(reduced, plane.spacing)
     gradients = {
         "gradient": gradient,
         "detrended_gradient": gradient - window_slopes(reduced, plane.spacing, window_m),
-        "pseudogravity_gradient": slopes(pseudogravity, plane.spacing),
+        "pseudogravity_gradient": slopes(smoothed.pseudogravity(*direction), plane.spacing),
     }
+    total, regional = smoothed.derivatives(), smoothed.continued(height_m).derivatives()
     padded = {
-        "regional": regional,
+        "regional": field.continued(height_m).anomaly(),
         "analytic_signal": np.linalg.norm(total, axis=0),
-        "residual_analytic_signal": np.linalg.norm(total - smooth, axis=0),
-        "reduced_to_pole": reduced,
-        "pseudogravity": pseudogravity,
+        "residual_analytic_signal": np.linalg.norm(total - regional, axis=0),
+        "reduced_to_pole": field.reduced_to_pole(*direction),
+        "pseudogravity": field.pseudogravity(*direction),
     } | {name: np.hypot(*components) for name, components in gradients.items()}
     values = {
         name: back_from_plane(field.crop(grid), plane, original) for name, grid in padded.items()
@@ -126,7 +128,6 @@ def derive_maps(
     ridge_slopes = np.array([field.crop(component) for component in gradients[ridges_of]])
     ridges = trace_ridges(plane, ridge_slopes, ridge_threshold)
     if original.crs is not None:
-        ridges = ridges.to_crs(original.crs)
         for holder in (grids, *grids.values()):
             holder.attrs["crs"] = original.crs.to_wkt()
-    return Maps(grids, ridges)
+    return Maps(grids, in_system_of(original, ridges))

@@ -17,7 +17,7 @@ WGS84 = CRS.from_epsg(4326)
 MIN_NODES = 8  # along each axis
 MAX_NODES = 25_000_000  # filtering takes about 400 bytes a node
 MAX_SPAN_DEG = 45.0  # beyond this the Earth is not flat enough
-MAX_SCALE_ERROR = 0.05  # a projection that stretches more, such as Mercator, is replaced
+MAX_SCALE_ERROR = 0.02  # a projection that stretches more, such as Mercator, is replaced
 SPACING_TOLERANCE = 0.02  # of one step; coordinates are often rounded or stored in float32
 
 
@@ -56,7 +56,11 @@ def north_then_east(grid: xr.DataArray) -> xr.DataArray:
     return grid.sortby(list(grid.dims))
 
 
-def from_xarray(grid: xr.DataArray) -> Grid:
+def could_be_degrees(x: Array, y: Array) -> bool:
+    return bool(np.abs(x).max() <= 360 and np.abs(y).max() <= 90)
+
+
+def from_xarray(grid: xr.DataArray, default_crs: CRS | None = None) -> Grid:
     grid = north_then_east(grid)
     source = grid.attrs.get("source", "the grid")
     y, x = (grid[dim].to_numpy().astype(float) for dim in grid.dims)
@@ -73,7 +77,7 @@ def from_xarray(grid: xr.DataArray) -> Grid:
     values[~np.isfinite(values)] = np.nan
     if np.isnan(values).all():
         raise InputError(f"{source}: holds no data, only gaps.")
-    return Grid(values, x, y, crs_of(grid), source)
+    return Grid(values, x, y, crs_of(grid) or default_crs, source)
 
 
 def to_plane(grid: Grid) -> Grid:
@@ -84,7 +88,7 @@ def to_plane(grid: Grid) -> Grid:
             f"at least {MIN_NODES} along each axis are needed."
         )
     if grid.crs is None:
-        if max(grid.spacing) < 1 and np.abs(grid.x).max() <= 360 and np.abs(grid.y).max() <= 90:
+        if max(grid.spacing) < 1 and could_be_degrees(grid.x, grid.y):
             warn(
                 f"{grid.source}: has no coordinate system and is taken to be in metres, though "
                 "its coordinates could be degrees. If they are, give --crs EPSG:4326."
@@ -105,8 +109,7 @@ def resample(grid: Grid, onto: Grid, *, order: int = 3) -> Array:
     if not same_system:
         x, y = Transformer.from_crs(onto.crs, grid.crs, always_xy=True).transform(x, y)
     if grid.crs is not None and grid.crs.is_geographic:
-        west = grid.x.mean() - 180
-        x = (x - west) % 360 + west
+        x = near_longitude(x, grid.x.mean())
     step_y, step_x = grid.spacing
     index = np.nan_to_num([(y - grid.y[0]) / step_y, (x - grid.x[0]) / step_x], nan=-9, posinf=-9)
     values = ndimage.map_coordinates(fill_gaps(grid.values), index, order=order, mode="nearest")
@@ -119,6 +122,11 @@ def back_from_plane(values: Array, plane: Grid, original: Grid) -> Array:
     if plane is not original:
         values = resample(plane.with_values(fill_gaps(values)), original)
     return np.where(np.isnan(original.values), np.nan, values)
+
+
+def near_longitude(lon: Array, centre: float) -> Array:
+    """The same meridians, numbered within 180° of `centre`."""
+    return (lon - centre + 180) % 360 + centre - 180
 
 
 def to_lonlat(crs: CRS, x: Array, y: Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from crustmag.survey._gaps import fill_gaps
-from crustmag.survey._plane import Grid
+from crustmag.survey._plane import Grid, near_longitude
 
 Array = NDArray[np.float64]
 
@@ -26,7 +26,8 @@ def trace_ridges(plane: Grid, slopes: Array, threshold: float | None = None) -> 
     magnitude = np.hypot(*slopes)
     if threshold is None:
         typical, strong = np.quantile(magnitude[np.isfinite(plane.values)], [0.75, 0.995])
-        threshold = max(typical, 0.15 * strong)
+        rounding = 1e-12 * np.nanmax(np.abs(plane.values)) / min(plane.spacing)
+        threshold = max(typical, 0.15 * strong, rounding)
     uphill = slopes / np.where(magnitude > 0, magnitude, np.inf)
     first = np.array(np.gradient(magnitude, *plane.spacing))
     second = np.array([np.gradient(component, *plane.spacing) for component in first])
@@ -36,6 +37,7 @@ def trace_ridges(plane: Grid, slopes: Array, threshold: float | None = None) -> 
     candidates = np.ma.masked_where(~inside | (magnitude <= threshold), rise)
 
     step_y, step_x = plane.spacing
+    extent = max(np.ptp(plane.x), np.ptp(plane.y))
     lines, strengths, widths = [], [], []
     for contour in contour_generator(z=candidates, line_type="Separate").lines(0.0):
         if len(contour) < MIN_VERTICES:
@@ -44,7 +46,8 @@ def trace_ridges(plane: Grid, slopes: Array, threshold: float | None = None) -> 
         height, bend = (
             ndimage.map_coordinates(grid, nodes.T[::-1], order=1) for grid in (magnitude, curvature)
         )
-        for (crest,) in ndimage.find_objects(ndimage.label(bend < 0)[0]):
+        # A crest that is broader than the survey is a uniform slope.
+        for (crest,) in ndimage.find_objects(ndimage.label(bend < -2 * height / extent**2)[0]):
             if crest.stop - crest.start >= MIN_VERTICES:
                 lines.append(
                     shapely.LineString(nodes[crest] * (step_x, step_y) + (plane.x[0], plane.y[0]))
@@ -62,4 +65,18 @@ def trace_ridges(plane: Grid, slopes: Array, threshold: float | None = None) -> 
         geometry=gpd.GeoSeries(lines, crs=plane.crs),
     ).sort_values("gradient", ascending=False, ignore_index=True)
     ridges.insert(0, "name", [f"ridge {number + 1}" for number in ridges.index])
+    return ridges
+
+
+def in_system_of(grid: Grid, ridges: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Ridges in a grid's own coordinates, whose longitudes may run on past 180°."""
+    if grid.crs is None:
+        return ridges
+    ridges = ridges.to_crs(grid.crs)
+    if grid.crs.is_geographic:
+        ridges.geometry = ridges.geometry.transform(
+            lambda lonlat: np.column_stack(
+                [near_longitude(lonlat[:, 0], grid.x.mean()), lonlat[:, 1]]
+            )
+        )
     return ridges

@@ -53,7 +53,7 @@ def terrain_effect(
     nodes = north_then_east(elevation_m if like is None else like)
     original = from_xarray(nodes)
     plane = to_plane(original)
-    ground = ground_under(plane, from_xarray(elevation_m))
+    ground = ground_under(plane, from_xarray(elevation_m, original.crs))
     sensor = np.where(np.isnan(plane.values), np.nan, _sensor(ground, clearance_m, altitude_m))
     direction = unit_vector(inclination_deg, grid_declination(plane, declination_deg))
     anomaly = magnetisation * _sum_prisms(plane.with_values(ground), sensor, direction)

@@ -30,6 +30,7 @@ def fault() -> None:
 @number("--declination", "declination_deg", metavar="DEG", default=0.0, help="Of the main field.")
 @number("--azimuth", "azimuth_deg", metavar="DEG", default=90.0, help="Bearing of the right side.")
 @number("--length", metavar="M", help="Length of the profile.  [default: to suit the strata]")
+@options.sheet
 @options.encoding
 @options.as_json
 def profile(
@@ -37,6 +38,7 @@ def profile(
     strata: Path,
     out: Path,
     length: float | None,
+    sheet: str | None,
     encoding: str | None,
     as_json: bool,
     **settings: Any,
@@ -57,7 +59,7 @@ def profile(
     from crustmag.survey._files.results import Results
     from crustmag.survey._ranges import require_positive
 
-    layers = read_strata(strata, encoding=encoding)
+    layers = read_strata(strata, encoding=encoding, sheet=sheet)
     require_positive("--height", settings["height_m"])
     if length is None:
         length = 2 * PROFILE_REACH * (settings["height_m"] + max(0, *(s.bottom_m for s in layers)))

@@ -59,6 +59,7 @@ NOTE = (
 @number("--block", metavar="M", help="Size of an exported polygon.  [default: 25 km or more]")
 @options.variable
 @options.crs
+@options.sheet
 @options.encoding
 @options.as_json
 def invert(
@@ -75,6 +76,7 @@ def invert(
     block: float | None,
     variable: str | None,
     crs: str | None,
+    sheet: str | None,
     encoding: str | None,
     as_json: bool,
     **settings: Any,
@@ -91,6 +93,7 @@ def invert(
     from crustmag.survey._files.grids import read_survey
     from crustmag.survey._files.layer_tables import read_layers
     from crustmag.survey._files.results import Results
+    from crustmag.survey._harmonica import import_harmonica
     from crustmag.survey._ranges import require_positive
 
     if elevation is not None and ground is not None:
@@ -98,11 +101,12 @@ def invert(
     if block is not None:
         require_positive("--block", block)
     anomaly = read_survey(grid, variable=variable, crs=crs)
+    import_harmonica()  # Say that it is missing before the global model is built.
     if layers is None:
         warn("Without --layers, the prior for Baja California sets the level of the VIS.")
     else:
         settings["layers"] = read_layers(
-            layers, intensity_nt=settings["intensity_nt"], encoding=encoding
+            layers, intensity_nt=settings["intensity_nt"], encoding=encoding, sheet=sheet
         )
     if model is not None and model.is_dir():
         model /= "vis.nc"
@@ -111,11 +115,12 @@ def invert(
         raise click.UsageError(f"{grid.name} has no coordinate system: give --crs to use a model.")
     if not placed:
         warn(f"{grid.name}: has no coordinate system, so there is no comparison or export (--crs).")
+    ground_m = read_survey(elevation, quantity="elevation") if elevation else ground or 0.0
     global_vis = _global_vis(model) if placed else None
     result = _inversion.invert(
         anomaly,
         cell_m=(cell, cell if cell_y is None else cell_y),
-        elevation_m=read_survey(elevation, quantity="elevation") if elevation else ground or 0.0,
+        elevation_m=ground_m,
         **settings,
     )
     comparison = compare_vis(result.model, global_vis)
@@ -158,7 +163,7 @@ def _summarise(result: "Inversion", comparison: "xr.Dataset") -> dict[str, objec
     for label, name in (("prior", "prior_vis"), ("survey", "vis"), ("model", "global_vis")):
         if name in comparison:
             summary[f"{label}_vis_mean_si_km"] = float(comparison[name].mean())
-            summary[f"{label}_vis_std_si_km"] = float(comparison[name].std())
+            summary[f"{label}_vis_std_si_km"] = round(float(comparison[name].std()), 12)
     if "global_vis" in comparison and min(comparison.global_vis.std(), comparison.vis.std()) > 1e-9:
         summary["correlation_with_model"] = float(xr.corr(comparison.vis, comparison.global_vis))
     return summary

@@ -16,6 +16,7 @@ from crustmag.survey._commands.options import number
 @options.out
 @options.variable
 @options.crs
+@number("--smooth", metavar="M", default=0.0, help="Take gradients this much higher up.")
 @number("--window", metavar="M", help="Side of the moving trend window.  [default: 21 nodes]")
 @click.option(
     "--ridges-of",
@@ -40,6 +41,7 @@ def maps(
     out: Path,
     variable: str | None,
     crs: str | None,
+    smooth: float,
     window: float | None,
     ridges_of: str,
     ridge_threshold: float | None,
@@ -50,12 +52,13 @@ def maps(
     altitude: float | None,
     as_json: bool,
 ) -> None:
-    """Derive maps and gradient ridges from a grid of total-field anomaly.
+    """Derive maps and gradient ridges from an anomaly grid.
 
     Writes the regional and residual, analytic signal, reduction to the pole, pseudogravity and
-    horizontal gradients on the nodes of GRID. With --elevation, also the effect of terrain.
+    horizontal gradients on the nodes of GRID, which holds the total-field anomaly. With
+    --elevation, also the effect of terrain.
     """
-    from crustmag.survey._figures.maps import draw_maps
+    from crustmag.survey._figures.maps import draw_maps, draw_ridges
     from crustmag.survey._files.grids import read_survey
     from crustmag.survey._files.results import Results
     from crustmag.survey._maps import derive_maps
@@ -74,6 +77,7 @@ def maps(
         height_m=height,
         inclination_deg=inclination_deg,
         declination_deg=declination_deg,
+        smooth_m=smooth,
         window_m=window,
         ridges_of=ridges_of,
         ridge_threshold=ridge_threshold,
@@ -95,7 +99,8 @@ def maps(
     for name in grids:
         results.add_grids(f"{name}.nc", grids[[name]])
     results.add_features("ridges.gpkg", derived.ridges, "LineString")
-    results.add_figure("maps.png", draw_maps(anomaly, grids, derived.ridges))
+    results.add_figure("maps.png", draw_maps(anomaly, grids))
+    results.add_figure("ridges.png", draw_ridges(grids, ridges_of, derived.ridges))
     summary = {
         "nodes_with_data": int(anomaly.count()),
         "nodes_in_gaps": int(anomaly.isnull().sum()),

@@ -24,6 +24,7 @@ def number(*names: str, metavar: str, help: str, **settings: Any) -> Callable[[A
 out = click.option("--out", type=FOLDER, required=True, help="Folder for the results.")
 optional_out = click.option("--out", type=FOLDER, help="Folder for a figure and its record.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+sheet = click.option("--sheet", help="Which sheet of a workbook to read.")
 encoding = click.option("--encoding", help="The table's text encoding, if it cannot be told.")
 variable = click.option("--variable", help="Which of the file's grids to read.")
 crs = click.option("--crs", help="The grid's coordinate system, such as EPSG:32611.")

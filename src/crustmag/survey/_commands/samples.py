@@ -20,7 +20,7 @@ from crustmag.survey._commands.options import number
     show_default=True,
     help="Correct for the demagnetisation of this shape, where the table gives none.",
 )
-@click.option("--sheet", help="Which sheet of a workbook to read.")
+@options.sheet
 @options.encoding
 @options.as_json
 def samples(
@@ -39,6 +39,7 @@ def samples(
     TABLE has the columns sample, rock and "susceptibility (UNIT)", and may have
     "remanence (A/m)", chi_lf and chi_hf, and mrs, ms, hcr and hc.
     """
+    from crustmag._errors import warn
     from crustmag.survey._figures.samples import draw_day_plot, draw_koenigsberger
     from crustmag.survey._files.results import Results
     from crustmag.survey._files.sample_table import read_samples
@@ -50,12 +51,15 @@ def samples(
 
     results = Results(out, [table])
     results.add_table("sample_results.csv", analysed)
-    results.add_table("sample_rocks.csv", rocks)
-    if len(hysteresis := analysed[analysed.domain_state != ""]):
+    if len(rocks):
+        results.add_table("sample_rocks.csv", rocks)
+    else:
+        warn(f"{table.name}: no sample has a rock and a susceptibility, so there are no rock rows.")
+    hysteresis = analysed[analysed.domain_state != ""]
+    if len(hysteresis):
         results.add_figure("day_plot.png", draw_day_plot(hysteresis))
-    if len(
-        remanent := analysed[(analysed.koenigsberger_ratio > 0) & (analysed.induced_a_per_m > 0)]
-    ):
+    remanent = analysed[(analysed.koenigsberger_ratio > 0) & (analysed.induced_a_per_m > 0)]
+    if len(remanent):
         results.add_figure("koenigsberger.png", draw_koenigsberger(remanent))
     summary: dict[str, object] = {
         "samples": len(analysed),

@@ -8,11 +8,14 @@ import numpy as np
 import xarray as xr
 from cmcrameri import cm
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from crustmag.survey._fault import Stratum, contrast_layers, required_contrast
 
 BLUE, ORANGE = "#1f5f99", "#c8601a"
+# Without the darkest quarter, against which the fault would not show.
+STRATA_COLOURS = ListedColormap(cm.lajolla_r(np.linspace(0, 0.75, 192)))
 
 
 def draw_profile(profile: xr.Dataset, strata: Sequence[Stratum], dip_deg: float) -> Figure:
@@ -26,7 +29,8 @@ def draw_profile(profile: xr.Dataset, strata: Sequence[Stratum], dip_deg: float)
     anomaly.legend(frameon=False)
     anomaly.set(ylabel="Anomaly (nT)", xlim=(distance[0], distance[-1]))
     gradient.plot(distance, profile.gradient, color=BLUE)
-    gradient.set(ylabel="Horizontal gradient (nT/m)", ylim=(0, None))
+    gradient.set(ylabel="Gradient (nT/m)", ylim=(0, None))
+    gradient.legend(["Horizontal, reduced to the pole"], frameon=False)
     for axes in (anomaly, gradient):
         axes.axvline(0, color="0.7", linewidth=0.8, zorder=0)
 
@@ -46,7 +50,7 @@ def draw_profile(profile: xr.Dataset, strata: Sequence[Stratum], dip_deg: float)
                 layer.bottom_m,
             )
             outlines.append([(top * run, top), (far, top), (far, bottom), (bottom * run, bottom)])
-        patches = PolyCollection(outlines, cmap=cm.lajolla_r, edgecolors="0.3", linewidths=0.5)
+        patches = PolyCollection(outlines, cmap=STRATA_COLOURS, edgecolors="0.3", linewidths=0.5)
         patches.set(array=[layer.susceptibility_si for layer in layers], clim=(0, largest))
         axes.add_collection(patches, autolim=False)
         axes.plot(depths * run, depths, color="black")
@@ -82,6 +86,7 @@ def draw_thickness_contrast(
     axes.set(
         xlabel="Thickness of the contrast layer (m)",
         ylabel="Susceptibility contrast (SI)",
-        title=f"What gives {amplitude_nt:.3g} nT at {height_m:g} m, in {intensity_nt:,.0f} nT",
+        title=f"What gives {amplitude_nt:.3g} nT at {height_m:g} m height "
+        f"in a {intensity_nt:,.0f} nT field",
     )
     return figure

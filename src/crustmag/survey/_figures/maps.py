@@ -10,6 +10,7 @@ import xarray as xr
 from cmcrameri import cm
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from crustmag.survey._plane import crs_of
@@ -25,18 +26,24 @@ class Panel:
     units: str
     signed: bool = True
     limits: tuple[float, float] | None = None
+    power: float = 1.0  # below 1, the colours spread over the weak values
 
 
-def draw_maps(anomaly: xr.DataArray, grids: xr.Dataset, ridges: gpd.GeoDataFrame) -> Figure:
-    """The input, every derived grid, and the ridges over the reduced anomaly."""
-    panels = [Panel("Total-field anomaly", anomaly, "nT")]
-    for grid in grids.values():
-        panels.append(Panel(grid.long_name, grid, grid.units, not grid.units.endswith("/m")))
-    panels.append(Panel(f"Ridges ({len(ridges)})", grids.reduced_to_pole, "nT"))
-    figure, axes = _draw(panels, columns=6 if _aspect(anomaly) > 1.4 else 4)
-    lines = [shapely.get_coordinates(line) * _axis_scale(anomaly) for line in ridges.geometry]
-    axes[-1].images[0].set_alpha(0.55)
-    axes[-1].add_collection(LineCollection(lines, colors="black", linewidths=0.6), autolim=False)
+def draw_maps(anomaly: xr.DataArray, grids: xr.Dataset) -> Figure:
+    """The input and every derived grid."""
+    panels = [Panel("Total-field anomaly", anomaly, "nT"), *map(_derived_panel, grids.values())]
+    return _draw(panels, columns=math.ceil(len(panels) / (2 if _aspect(anomaly) > 1.4 else 3)))[0]
+
+
+def draw_ridges(grids: xr.Dataset, gradient: str, ridges: gpd.GeoDataFrame) -> Figure:
+    """A gradient, and beside it its ridges over the anomaly reduced to the pole."""
+    reduced = grids.reduced_to_pole
+    title = f"Ridges ({len(ridges):,}) over the anomaly reduced to the pole"
+    panels = [_derived_panel(grids[gradient]), Panel(title, reduced, "nT")]
+    figure, axes = _draw(panels, columns=2, area=4 * PANEL_AREA)
+    lines = [shapely.get_coordinates(line) * _axis_scale(reduced) for line in ridges.geometry]
+    axes[1].images[0].set_alpha(0.6)
+    axes[1].add_collection(LineCollection(lines, colors="black", linewidths=0.9), autolim=False)
     return figure
 
 
@@ -68,7 +75,11 @@ def draw_layers(model: xr.Dataset) -> Figure:
     shared = _limits(surveyed, signed=False)
     panels = [
         Panel(
-            f"{layer.top / 1000:g} to {layer.bottom / 1000:g} km deep", layer, "SI", False, shared
+            f"{layer.top / 1000:g} to {layer.bottom / 1000:g} km below sea level",
+            layer,
+            "SI",
+            False,
+            shared,
         )
         for layer in surveyed
         if layer.count()
@@ -78,13 +89,18 @@ def draw_layers(model: xr.Dataset) -> Figure:
     return figure
 
 
-def _draw(panels: list[Panel], columns: int) -> tuple[Figure, list[Axes]]:
+def _derived_panel(grid: xr.DataArray) -> Panel:
+    amplitude = grid.units.endswith("/m")
+    return Panel(grid.long_name, grid, grid.units, not amplitude, power=0.5 if amplitude else 1)
+
+
+def _draw(panels: list[Panel], columns: int, area: float = PANEL_AREA) -> tuple[Figure, list[Axes]]:
     columns = min(columns, len(panels))
     rows = math.ceil(len(panels) / columns)
     aspect = min(max(_aspect(panels[0].grid), 0.3), 3.0)
-    width, height = math.sqrt(PANEL_AREA / aspect), math.sqrt(PANEL_AREA * aspect)
+    width, height = math.sqrt(area / aspect), math.sqrt(area * aspect)
     figure = Figure(
-        (columns * (width + 1.1) + 0.5, rows * (height + 0.4) + 0.7), layout="compressed"
+        (columns * (width + 1.1) + 0.5, rows * (height + 0.5) + 0.9), layout="compressed"
     )
     axes: list[Axes] = []
     for index, panel in enumerate(panels):
@@ -112,14 +128,13 @@ def _draw_panel(axes: Axes, panel: Panel) -> None:
         origin="lower",
         extent=(x[0] - half_x, x[-1] + half_x, y[0] - half_y, y[-1] + half_y),
         cmap=cm.vik if panel.signed else cm.batlow,
-        vmin=low,
-        vmax=high,
+        norm=PowerNorm(panel.power, low, high),
         aspect=_stretch(grid),
     )
     axes.set_facecolor("0.88")
     axes.set_title(panel.title, fontsize=10)
     bar = axes.figure.colorbar(image, ax=axes, shrink=0.8, aspect=25, extend="both")
-    bar.set_label(panel.units, fontsize=9)
+    bar.ax.set_title(panel.units, fontsize=8, loc="left", pad=14)
     bar.ax.tick_params(labelsize=8)
 
 

@@ -1,16 +1,20 @@
 """Table columns whose unit is part of their name: `top_km`, or `top (km)`."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TypeVar
 
 from crustmag._errors import InputError, Problems, did_you_mean, warn
-from crustmag._io.tables import Row, Table
+from crustmag._io.tables import Row, Table, read_table
 from crustmag._io.units import susceptibility_scale
 
 Record = TypeVar("Record")
+
+_CONFIG_ADVICE = re.compile(r"(?: in the config)?: \{path: FILE, (sheet|encoding): (\w+)\}")
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,23 @@ def placed(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(*(f"{place}: {problem}" for problem in error.problems)) from None
+
+
+def open_table(
+    path: Path,
+    columns: Mapping[str, Sequence[str]],
+    required: Sequence[str],
+    encoding: str | None,
+    sheet: str | None,
+) -> Table:
+    """`read_table`, with advice about a config turned into the option that does the same."""
+    try:
+        return read_table(path, columns, required, encoding=encoding, sheet=sheet)
+    except InputError as error:
+        problems = (text.replace(", for a table in a config,", "") for text in error.problems)
+        raise InputError(
+            *(_CONFIG_ADVICE.sub(r" with --\1 \2", text) for text in problems)
+        ) from None
 
 
 def read_rows(table: Table, known: Sequence[str], read: Callable[[Row], Record]) -> list[Record]:

@@ -8,9 +8,10 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from crustmag._errors import InputError
+from crustmag._errors import InputError, warn
+from crustmag._io.grid_units import _PLACEHOLDER_UNITS, _refuse_sentinel
 from crustmag._io.grids import read_raster
-from crustmag.survey._plane import crs_of
+from crustmag.survey._plane import WGS84, could_be_degrees, crs_of
 
 SCALES = {
     "anomaly": {
@@ -25,6 +26,8 @@ SCALES = {
     },
 }
 UNITS = {"anomaly": "nT", "elevation": "m"}
+LARGEST_SENTINEL_FREE = 9e3  # a lone 999 nT or m may be a measurement; a lone 9999 is not
+FINEST_SPACING_M = 0.1  # nodes that are closer, in a file that names no system, are in degrees
 
 
 def read_survey(
@@ -40,16 +43,25 @@ def read_survey(
     """
     path = Path(path)
     raster = read_raster(path, variable=variable, crs=crs)
-    scale = SCALES[quantity].get((raster.units or UNITS[quantity]).casefold().removesuffix("s"))
+    unit = (raster.units or "").casefold()
+    scale = 1.0 if unit in _PLACEHOLDER_UNITS else SCALES[quantity].get(unit.removesuffix("s"))
     if scale is None:
         raise InputError(
             f'{path.name}: its values are in "{raster.units}", but a grid of {quantity} must be '
             f"in {UNITS[quantity]}. Convert it, or name another variable."
         )
+    for extreme in (np.fmin, np.fmax):
+        if not np.isnan(value := float(extreme.reduce(raster.values, axis=None))):
+            _refuse_sentinel(raster.values, value, LARGEST_SENTINEL_FREE / scale, path.name)
+    system = raster.crs
+    spacing = max(np.diff(raster.x).max(), np.diff(raster.y).max())
+    if system is None and spacing < FINEST_SPACING_M and could_be_degrees(raster.x, raster.y):
+        system = WGS84
+        warn(f"{path.name}: names no coordinate system and is taken to be in degrees (--crs).")
     attrs = {"units": UNITS[quantity], "source": path.name}
-    if raster.crs is not None:
-        attrs["crs"] = raster.crs.to_wkt()
-    y, x = ("lat", "lon") if raster.crs is not None and raster.crs.is_geographic else ("y", "x")
+    if system is not None:
+        attrs["crs"] = system.to_wkt()
+    y, x = ("lat", "lon") if system is not None and system.is_geographic else ("y", "x")
     return xr.DataArray(scale * raster.values, {y: raster.y, x: raster.x}, attrs=attrs)
 
 

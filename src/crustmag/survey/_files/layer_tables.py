@@ -4,9 +4,9 @@ import math
 from pathlib import Path
 
 from crustmag._errors import InputError, did_you_mean
-from crustmag._io.tables import Row, read_table
+from crustmag._io.tables import Row
 from crustmag.survey._fault import Side, Stratum, contrast_layers
-from crustmag.survey._files.columns import Quantity, placed, read_rows
+from crustmag.survey._files.columns import Quantity, open_table, placed, read_rows
 from crustmag.survey._main_field import induced_magnetisation
 from crustmag.survey._mesh import Layer, check_stack
 
@@ -18,11 +18,13 @@ SUSCEPTIBILITY = Quantity("susceptibility", {"SI": 1.0, "cgs": 4 * math.pi}, ["c
 SIDES: dict[str, Side] = {"left": "left", "right": "right"}
 
 
-def read_layers(path: Path, *, intensity_nt: float, encoding: str | None = None) -> list[Layer]:
+def read_layers(
+    path: Path, *, intensity_nt: float, encoding: str | None = None, sheet: str | None = None
+) -> list[Layer]:
     """An inversion's layers, whose prior is a magnetisation or a susceptibility."""
     columns = TOP.columns | BOTTOM.columns | PRIOR.columns | SUSCEPTIBILITY.columns
     columns |= {"weight": [], "name": ["layer"]}
-    table = read_table(path, columns, [], encoding=encoding)
+    table = open_table(path, columns, [], encoding, sheet)
     if bool(PRIOR.find(table)) == bool(SUSCEPTIBILITY.find(table)):
         raise InputError(
             f'{table.name}: needs either a column "prior (A/m)" or a column "susceptibility (SI)". '
@@ -45,11 +47,13 @@ def read_layers(path: Path, *, intensity_nt: float, encoding: str | None = None)
     return layers
 
 
-def read_strata(path: Path, *, encoding: str | None = None) -> list[Stratum]:
+def read_strata(
+    path: Path, *, encoding: str | None = None, sheet: str | None = None
+) -> list[Stratum]:
     """The strata on the left and right of a fault."""
     columns = TOP.columns | BOTTOM.columns | SUSCEPTIBILITY.columns
     columns |= {"side": [], "name": ["unit", "stratum", "rock"]}
-    table = read_table(path, columns, ["side"], encoding=encoding)
+    table = open_table(path, columns, ["side"], encoding, sheet)
 
     def read(row: Row) -> Stratum:
         side = row.text("side")

@@ -10,7 +10,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from crustmag._errors import InputError
+from crustmag._errors import InputError, warn
 from crustmag._io.atomic import atomic_path, write_text
 
 if TYPE_CHECKING:
@@ -33,7 +33,9 @@ class Results:
     def add_grids(self, name: str, grids: "xr.Dataset") -> None:
         from crustmag.survey._files.grids import write_grids
 
-        self._writers[name] = partial(write_grids, grids=grids)
+        self._writers[name] = partial(
+            write_grids, grids=grids.assign_attrs(format_version=FORMAT_VERSION)
+        )
 
     def add_table(self, name: str, table: "pd.DataFrame") -> None:
         from crustmag._io.table_writer import write_table
@@ -63,6 +65,8 @@ class Results:
             "outputs": list(self._writers),
             "summary": summary,
         }
+        if stale := [name for name in self._listed(record) if name not in self._writers]:
+            warn(f"{self._folder}: still holds {', '.join(stale)} from an earlier run.")
         try:
             (self._folder / record).unlink(missing_ok=True)
             for name, writer in self._writers.items():
@@ -71,6 +75,14 @@ class Results:
             write_text(self._folder / record, json.dumps(content, indent=2, default=str) + "\n")
         except OSError as error:
             raise InputError(f"{self._folder}: cannot be written ({error.strerror}).") from None
+
+    def _listed(self, record: str) -> list[str]:
+        """The files of an earlier run that are still there."""
+        try:
+            names = json.loads((self._folder / record).read_bytes())["outputs"]
+            return [name for name in names if (self._folder / name).exists()]
+        except (OSError, ValueError, LookupError, TypeError):
+            return []
 
 
 def _write_geopackage(features: "gpd.GeoDataFrame", geometry_type: str, path: Path) -> None:

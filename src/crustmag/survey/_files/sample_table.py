@@ -1,15 +1,16 @@
 """A laboratory's table of samples."""
 
 import math
+import os
 import re
 import unicodedata
 from pathlib import Path
 
 from crustmag._errors import InputError, did_you_mean, warn
-from crustmag._io.tables import Row, Table, read_table
+from crustmag._io.tables import Row, Table
 from crustmag._io.units import susceptibility_scale
 from crustmag.survey._body import demagnetising_factor
-from crustmag.survey._files.columns import Quantity, placed, read_rows
+from crustmag.survey._files.columns import Quantity, open_table, placed, read_rows
 from crustmag.survey._ranges import require_between, require_positive
 from crustmag.survey._samples import Sample
 
@@ -43,7 +44,7 @@ BY_MASS = ((r"m\^?3 ?(/ ?kg|kg\^?[-−]1)", "SI", 1.0), (r"(cm\^?3|emu) ?/ ?g\b"
 
 
 def read_samples(
-    path: Path,
+    path: str | os.PathLike[str],
     *,
     unit: str | None = None,
     shape: str = "none",
@@ -51,7 +52,7 @@ def read_samples(
     sheet: str | None = None,
 ) -> list[Sample]:
     """Samples in SI. `unit` and `shape` serve the rows that state none."""
-    table = read_table(path, COLUMNS, [], encoding=encoding, sheet=sheet)
+    table = open_table(Path(path), COLUMNS, [], encoding, sheet)
     measured = {"chi_lf", "mrs", "hcr", "mrs_over_ms"} & set(table.columns)
     if not measured:
         SUSCEPTIBILITY.require(table)
@@ -99,7 +100,7 @@ def _susceptibility(table: Table, row: Row, default_unit: str | None) -> float |
         scales = [_scale(unit, density) for unit in units]
         if not math.isclose(scales[0], scales[-1]):
             raise InputError(f'the unit is given as both "{units[0]}" and "{units[-1]}".')
-    return value * scales[0]
+    return float(f"{value * scales[0]:.15g}")  # so that 75.4 × 1e-3 is the number 0.0754
 
 
 def _scale(unit: str, density_kg_m3: float | None) -> float:
@@ -124,12 +125,13 @@ def _factor(row: Row, default_shape: str) -> float:
             return demagnetising_factor(ratio)
         if factor is not None:
             return factor
-        if (shape or default_shape) not in SHAPES:
+        shape = shape or default_shape
+        if shape not in SHAPES:
             raise InputError(
                 f'unknown shape "{shape}".{did_you_mean(shape, SHAPES)} '
                 "For a rod or a disc, leave it empty and give the axis_ratio."
             )
-    return SHAPES[shape or default_shape]
+    return SHAPES[shape]
 
 
 def _ratio(row: Row, upper: str, lower: str) -> float | None:
