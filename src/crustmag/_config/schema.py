@@ -1,8 +1,9 @@
 """The type of every config key. The defaults stand in config/default.yaml alone."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
 FORMAT = 1
 
@@ -215,3 +216,14 @@ class Config(Section):
     @property
     def scored_degrees(self) -> tuple[int, int]:
         return self.degrees.min, min(self.degrees.max, self.scoring.max_degree or self.degrees.max)
+
+
+def partial_config(settings: Mapping[str, Any]) -> Config:
+    """A config of only these top-level keys. Reading any other raises `AttributeError`."""
+    fields: dict[str, Any] = {
+        key: Config.model_fields[key].rebuild_annotation() for key in settings
+    }
+    part = create_model(
+        "Part", __base__=Section, **{key: (kind, ...) for key, kind in fields.items()}
+    )
+    return Config.model_construct(**dict(part.model_validate(settings)))

@@ -80,6 +80,13 @@ def locate(source: str) -> Path:
     return datasets.fetch(dataset) if dataset else Path(source)
 
 
+def find_file(text: str | os.PathLike[str], kind: str) -> Path:
+    """The file that an argument stands for. A file that exists outranks a name."""
+    text = os.fspath(text)
+    exists = os.path.isfile(text)  # noqa: PTH113
+    return Path(text) if exists else locate(resolve(text, kind, Path.cwd()))
+
+
 def files_of(source: str, kind: str) -> list[Path]:
     """Every file that reading a source depends on, the main one first."""
     path = locate(source)

@@ -12,6 +12,7 @@ from crustmag import _limits
 from crustmag._config.keys import KeyPath, is_linear, split_key, with_value
 from crustmag._config.layers import Settings
 from crustmag._config.schema import FORMAT, Config, ThicknessSource
+from crustmag._config.sources import SOURCE_KINDS
 from crustmag._errors import InputError, Problems, did_you_mean
 from crustmag._grid import coarsest_resolution
 
@@ -66,6 +67,21 @@ def variant(
     if not alone and (conflicts := [f"{place}: {problem}" for _, problem in _conflicts(changed)]):
         raise InputError(*conflicts)
     return changed
+
+
+def sweep_variants(config: Config) -> list[Config]:
+    """A config for each combination of the swept keys that are not linear, the last running fastest.
+
+    The linear keys are set to 1 in all, since their responses are the same whatever their values.
+    """
+    others = {key: values for key, values in config.sweep.items() if not is_linear(key)}
+    ones = dict.fromkeys(filter(is_linear, config.sweep), 1.0)
+    variants, problems = [], Problems()
+    for values in itertools.product(*others.values()):
+        with problems.collect():
+            variants.append(variant(config, dict(zip(others, values, strict=True)) | ones, "sweep"))
+    problems.raise_if_any()
+    return variants
 
 
 def _typed(settings: Settings) -> Config:
@@ -154,6 +170,8 @@ def _conflicts(config: Config) -> Iterator[tuple[KeyPath, str]]:
     ):
         if most is not None and least > most:
             yield ("fit",), f"{name}: the lower bound {least:g} is above the upper, {most:g}."
+    if config.vis and config.edits:
+        yield ("edits",), "edits are painted over the geology, which the key `vis` replaces."
     yield from _ensemble_faults(config)
 
 
@@ -193,6 +211,8 @@ def _sweep_faults(config: Config) -> Iterator[tuple[KeyPath, str]]:
         top, *below = split_key(key)
         if top in _NOT_SWEPT:
             yield ("sweep", key), f"{key} does not change the scores, so it cannot be swept."
+        elif below and top in SOURCE_KINDS:
+            yield ("sweep", key), f"sweep {top} as a whole: list a name or a {{path: …}} for each."
         elif below and top in counts:
             yield ("sweep", key), f"the sweep sets both {top} and {key}. Keep one."
         elif key != "factors" and is_linear(key) and isinstance(config.sweep[key][0], Mapping):

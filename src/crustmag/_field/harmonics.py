@@ -1,5 +1,6 @@
 """Spherical harmonic synthesis with ducc0, and the bridge to its conventions."""
 
+import math
 from functools import cache
 from typing import Any
 
@@ -64,6 +65,11 @@ def surface_field(model: Coefficients, colatitudes: Array, points: int, west: fl
         sht.synthesis(alm=potential, spin=1, mode="DERIV1", **rings),
     )
     return np.concatenate(components).reshape(3, len(colatitudes), points)
+
+
+def field_grid(lmax: int) -> Grid:
+    """A grid on which a field up to this degree looks smooth."""
+    return Grid(360 * math.ceil(lmax / 180))
 
 
 def vertical_field(model: Coefficients, grid: Grid, altitude_km: float) -> Array:

@@ -1,6 +1,7 @@
 """How well predicted coefficients match observed ones."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -89,6 +90,14 @@ class Scorer:
         counted = (degree >= low) & (degree <= high)
         self.misfit_weights = counted * (degree + 1) / ((2 * degree + 1) * degree)
         self.field_weights = vertical_field_weights(observed.lmin, observed.lmax, altitude_km)
+
+    def describe(self) -> dict[str, Any]:
+        """What the scores are taken over."""
+        return {
+            "degrees": [self.observed.lmin, self.observed.lmax],
+            "misfit_degrees": list(self.misfit_degrees),
+            "altitude_km": self.altitude_km,
+        }
 
     def in_band(self, model: Coefficients) -> Array:
         """The values of `model` over the scored degrees."""

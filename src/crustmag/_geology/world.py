@@ -41,7 +41,7 @@ class WorldMap:
 def draw_map(
     geology: PolygonLayer, overlays: Sequence[PolygonLayer], grid: Grid, method: Method
 ) -> WorldMap:
-    """Overlay the layers and rasterise the pieces. Gaps and overlaps in the geology are reported."""
+    """Overlay the layers and rasterise the pieces. The geology's gaps and overlaps are reported."""
     features = [*geology.features, GAP]
     mosaic = flatten(geology.geometries, 0)
     gap = Mosaic.of([(uncovered(geology.geometries), (len(geology.features),))])

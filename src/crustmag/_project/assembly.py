@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from crustmag._config.schema import Config
 from crustmag._config.sources import label
@@ -15,6 +16,9 @@ from crustmag._grid import Grid
 from crustmag._project.tables import read_parameters, read_recipe, read_tables
 from crustmag._vis.model import Crust, LinearModel, build_model
 
+if TYPE_CHECKING:
+    from crustmag._geology.world import WorldMap
+
 
 @dataclass(frozen=True)
 class Pieces:
@@ -24,11 +28,17 @@ class Pieces:
     stacks: Sequence[Stack]
     coverage: Coverage
     gap_km2: float
+    overlap_km2: float
+
+    @classmethod
+    def of(cls, world: "WorldMap") -> "Pieces":
+        areas = world.gap_km2, world.overlap_km2
+        return cls(world.features, world.mosaic.stacks, world.coverage, *areas)
 
     @classmethod
     def none(cls, grid: Grid) -> "Pieces":
         """For a ready VIS grid in place of the geology."""
-        return cls([], [], Coverage.empty(grid), 0.0)
+        return cls([], [], Coverage.empty(grid), 0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -37,6 +47,11 @@ class Assembly:
     legend: Legend
     crust: Crust
     model: LinearModel
+    ready_vis: Array | None
+
+    def with_crust(self, crust: Crust) -> LinearModel:
+        """The model of the same map under other thicknesses or parameters."""
+        return _build(self.pieces, self.legend, crust, self.ready_vis)
 
     @property
     def correlation_held_out(self) -> float | None:
@@ -74,7 +89,11 @@ def assemble(
             "the key `gaps` refuses that. Close the gaps, or set gaps to a class."
         )
     crust = Crust(thickness, read_parameters(config, legend), read_recipe(config))
+    return Assembly(pieces, legend, crust, _build(pieces, legend, crust, ready_vis), ready_vis)
+
+
+def _build(pieces: Pieces, legend: Legend, crust: Crust, ready_vis: Array | None) -> LinearModel:
     model = build_model(legend, pieces.stacks, pieces.coverage, crust)
     if ready_vis is not None:
         model.add_grid(ready_vis)
-    return Assembly(pieces, legend, crust, model)
+    return model

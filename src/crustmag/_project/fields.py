@@ -14,14 +14,18 @@ def read_main_field(config: Config) -> Coefficients:
     return core_field(read_coefficients(locate(config.main_field.path), epoch=config.epoch))
 
 
+def read_observed(config: Config) -> Coefficients:
+    path = locate(config.observed.path)
+    return read_coefficients(path, epoch=config.epoch, from_degree=config.degrees.min)
+
+
 def prepare_induction(config: Config, degrees: tuple[int, int], threads: int = 1) -> Induction:
     grid = Grid.with_resolution(config.grid.resolution)
     return Induction.on(grid, read_main_field(config), *degrees, threads=threads)
 
 
 def prepare_scorer(config: Config) -> Scorer:
-    model = read_coefficients(locate(config.observed.path), epoch=config.epoch)
-    low, high = config.scored_degrees
+    model, (low, high) = read_observed(config), config.scored_degrees
     try:
         observed = model.band(low, high)
     except InputError as error:

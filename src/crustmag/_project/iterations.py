@@ -17,7 +17,7 @@ from crustmag._io.atomic import PARTIAL_PREFIX, move_into_place
 from crustmag._project.run_folder import read_json, write_json
 
 FOLDER = "iterations"
-_KEPT = (
+KEPT = (
     "vis.nc",
     "model.shc",
     "score.json",
@@ -63,7 +63,7 @@ def keep(out: Path, results: Path, settings: Mapping[str, Any], record: Record) 
     with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=out / FOLDER) as scratch:
         folder = Path(scratch, "iteration")
         folder.mkdir()
-        for name in _KEPT:
+        for name in KEPT:
             shutil.copyfile(results / name, folder / name)
         portable = sources.map_sources(settings, _Copier(folder))
         heading = "# Rebuild this iteration with: crustmag run THIS_FOLDER --out NEW_FOLDER\n"

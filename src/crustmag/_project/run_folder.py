@@ -3,10 +3,14 @@
 import json
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from crustmag._errors import InputError
 from crustmag._io.text import read_text
+
+if TYPE_CHECKING:
+    from crustmag._field.coefficients import Array
+    from crustmag._io.grid_writers import GridVariable
 
 FORMAT = 1
 
@@ -29,7 +33,8 @@ RESULTS = (
 )
 FIT_RESULTS = tuple(f"fit/{name}" for name in (*RESULTS, "fit.json", "config.yaml"))
 ENSEMBLE_RESULTS = tuple(
-    f"ensemble/{name}" for name in ("members.csv", "spread.nc", "summary.json", "spread.png")
+    f"ensemble/{name}"
+    for name in ("members.csv", "vis_spread.nc", "field_spread.nc", "summary.json", "spread.png")
 )
 
 
@@ -56,3 +61,35 @@ def read_json(path: Path) -> dict[str, Any]:
             "Install a newer crustmag."
         )
     return dict(content)
+
+
+def vis_variable(values: "Array") -> "GridVariable":
+    from crustmag._io.grid_writers import GridVariable
+
+    return GridVariable(values, "vertically integrated susceptibility", "SI km")
+
+
+def write_grids(
+    path: Path,
+    variables: Mapping[str, "GridVariable"],
+    title: str,
+    attributes: Mapping[str, Any] | None = None,
+) -> None:
+    """Write global grids as netCDF with the format version, straight to `path`."""
+    from crustmag._io.grid_writers import write_netcdf
+
+    marked = {"source": "crustmag", "crustmag_format": FORMAT, **(attributes or {})}
+    write_netcdf(path, variables, title=title, attributes=marked)
+
+
+def read_variable(path: Path, name: str) -> "Array":
+    """One grid that `write_grids` wrote. Row 0 is southmost and column 0 starts at 180°W."""
+    import netCDF4
+
+    try:
+        with netCDF4.Dataset(path) as file:
+            file.set_auto_mask(False)
+            values: Array = file[name][:]
+    except (OSError, RuntimeError, IndexError):
+        raise InputError(f"{path}: is missing or damaged. Run crustmag again.") from None
+    return values

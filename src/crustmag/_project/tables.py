@@ -84,6 +84,17 @@ def parameter_keys(key: str, legend: Legend) -> tuple[str, ...]:
     return FACTOR_KEYS if key == "factors" else (key,)
 
 
+def swept_parameters(keys: Iterable[str], legend: Legend) -> dict[str, tuple[str, ...]]:
+    """The parameters that each of several linear keys sets. No two may set the same one."""
+    found = {key: parameter_keys(key, legend) for key in keys}
+    setter: dict[str, str] = {}
+    for key, parameters in found.items():
+        for parameter in parameters:
+            if setter.setdefault(parameter, key) != key:
+                raise InputError(f"{setter[parameter]} and {key} set the same value. Keep one.")
+    return found
+
+
 def look_up(name: str, known: Mapping[str, str], place: str) -> str:
     """The `name_key` of a name among `known`, which maps such keys to names as written."""
     if name_key(name) not in known:

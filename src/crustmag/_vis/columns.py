@@ -110,6 +110,21 @@ def max_susceptibility(
     )
 
 
+def exceeds_rocks(crust: Description, times: float, parameters: Mapping[str, float]) -> bool:
+    """Whether the crust, multiplied `times`, is more magnetic than its rocks at their maximum.
+
+    Phanerozoic and oceanic crust that lists no rocks is held against the table's strongest rock.
+    """
+    kind = crust.crust_class
+    if kind is None or crust.vis is not None:
+        return False
+    layers = {"phanerozoic": ("upper", "lower"), "oceanic": ("layer2", "layer3")}
+    if kind in layers and not crust.has_material:
+        strongest = max(value for key, value in parameters.items() if key.startswith(ROCK_KEY))
+        return times * max(parameters[f"{kind}.{layer}"] for layer in layers[kind]) > strongest
+    return times * parameters[factor_key(kind)] > 1 + 1e-12
+
+
 def _layers(
     kind: str, own: list[_Product], crust: Description, recipe: Recipe
 ) -> Iterator[tuple[Slab, list[_Product]]]:

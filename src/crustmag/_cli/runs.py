@@ -1,0 +1,126 @@
+"""The commands that take a config: run, sweep, fit, ensemble and check."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from crustmag._config.schema import Config
+
+_CONFIG_HELP = (
+    "CONFIG is a YAML file, a folder that holds config.yaml, or a built-in name: default or "
+    "provinces. Without it, ./config.yaml is used if there is one, and otherwise default."
+)
+_SET = click.option(
+    "--set",
+    "assignments",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Change a config key, as in factors.arc=0.4. Repeat it for more.",
+)
+
+
+class _WorkflowCommand(click.Command):
+    """Everything after `--` is for Snakemake."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        split = args.index("--") if "--" in args else len(args)
+        ctx.meta["snakemake"] = args[split + 1 :]
+        return super().parse_args(ctx, args[:split])
+
+    def collect_usage_pieces(self, ctx: click.Context) -> list[str]:
+        return [*super().collect_usage_pieces(ctx), "[-- SNAKEMAKE ARGS]"]
+
+
+def _workflow_command(function: Callable[..., None]) -> click.Command:
+    decorators = (
+        click.command(cls=_WorkflowCommand, epilog=_CONFIG_HELP),
+        click.argument("config", required=False),
+        click.option(
+            "--out",
+            type=click.Path(path_type=Path),
+            default="results",
+            show_default=True,
+            metavar="DIR",
+            help="The run folder.",
+        ),
+        _SET,
+        click.option("--cores", type=click.IntRange(1), metavar="N", help="[default: all]"),
+        click.option("--name", help="Keep the result as an iteration of this name."),
+        click.option("--note", help="What this iteration tries."),
+        click.option("--parent", help="The iteration to compare with.  [default: the latest]"),
+    )
+    command: Any = function
+    for decorator in reversed(decorators):
+        command = decorator(command)
+    return command  # type: ignore[no-any-return]
+
+
+@_workflow_command
+def run(**options: Any) -> None:
+    """Predict the field, score it and write the report."""
+    _launch("all", **options)
+
+
+@_workflow_command
+def sweep(**options: Any) -> None:
+    """Score every combination of the values under the key `sweep`.
+
+    \b
+    crustmag sweep --set "sweep={factors.archean: [0.2, 0.4], epoch: [2000, 2020]}"
+    """
+    _launch("all", **options)
+
+
+@_workflow_command
+def fit(**options: Any) -> None:
+    """Fit a multiplier to each province, with a held-out score."""
+    _launch("fit", **options)
+
+
+@_workflow_command
+def ensemble(**options: Any) -> None:
+    """Draw susceptibilities from ranges, for the spread of the results."""
+    _launch("ensemble", **options)
+
+
+@click.command(epilog=_CONFIG_HELP)
+@click.argument("config", required=False)
+@_SET
+def check(config: str | None, assignments: tuple[str, ...]) -> None:
+    """Read and validate every input, without running."""
+    from crustmag._project.checking import check_inputs
+
+    click.echo(check_inputs(_load(config, assignments, {})))
+
+
+def _load(config: str | None, assignments: tuple[str, ...], more: dict[str, str]) -> "Config":
+    from crustmag._config.load import PROJECT_FILE, load_config, parse_assignments
+
+    if config is None and Path(PROJECT_FILE).is_file():
+        config = PROJECT_FILE
+        click.echo(f"Using {PROJECT_FILE}.", err=True)
+    chosen = "default" if config is None else config
+    return load_config(chosen, parse_assignments(assignments) | more, origin="--set")
+
+
+def _launch(
+    goal: str,
+    config: str | None,
+    out: Path,
+    assignments: tuple[str, ...],
+    cores: int | None,
+    **iteration: str | None,
+) -> None:
+    from crustmag._cli.summary import summarise
+    from crustmag._workflow.launch import launch
+
+    named = {f"iteration.{key}": text for key, text in iteration.items() if text is not None}
+    arguments = click.get_current_context().meta["snakemake"]
+    done = launch(
+        _load(config, assignments, named), out, goal, cores=cores, snakemake_arguments=arguments
+    )
+    if done.outcome:
+        click.echo(summarise(done.outcome, done.earlier_score))

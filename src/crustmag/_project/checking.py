@@ -1,0 +1,50 @@
+"""Reading every input of a config, to find its faults before a run does."""
+
+import math
+
+from crustmag._config.keys import is_linear
+from crustmag._config.schema import Config
+from crustmag._config.validate import sweep_variants
+from crustmag._errors import Problems
+from crustmag._project.ensembles import prepare_draws
+from crustmag._project.fields import prepare_scorer, read_main_field
+from crustmag._project.fitting import choose_unknowns
+from crustmag._project.loading import load_assembly
+from crustmag._project.tables import swept_parameters
+
+_FIELD_KEYS = ("epoch", "main_field", "observed", "degrees", "scoring")
+
+
+def check_inputs(config: Config) -> str:
+    """One line on what was read, or an `InputError` with every fault."""
+    problems, provinces = Problems(), 0
+    linear = [key for key in config.sweep if is_linear(key)]
+    variants = []
+    with problems.collect():
+        variants = sweep_variants(config) if len(linear) < len(config.sweep) else []
+    models_read, fields_read = set(), set()
+    for one in (config, *variants):
+        if (fields := one.model_dump_json(include=set(_FIELD_KEYS))) not in fields_read:
+            fields_read.add(fields)
+            for read in (read_main_field, prepare_scorer):
+                with problems.collect():
+                    read(one)
+        if (model := one.model_dump_json(exclude=set(_FIELD_KEYS))) in models_read:
+            continue
+        models_read.add(model)
+        with problems.collect():
+            _, assembly = load_assembly(one)
+            with problems.collect():
+                swept_parameters(linear, assembly.legend)
+            if one is config and not config.vis:
+                provinces = len(assembly.model.provinces)
+                with problems.collect():
+                    choose_unknowns(config.fit, assembly.model.provinces)
+                prepare_draws(config.ensemble.model_dump()["ranges"], assembly)
+    problems.raise_if_any()
+    combinations = math.prod(map(len, config.sweep.values()))
+    return (
+        f"All inputs are valid: {'a ready VIS grid' if config.vis else f'{provinces:,} provinces'}, "
+        f"{config.grid.resolution:g}° cells, degrees {config.degrees.min}-{config.degrees.max}, "
+        f"a sweep of {combinations:,}."
+    )

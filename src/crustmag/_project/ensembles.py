@@ -1,0 +1,53 @@
+"""The draws that a config's ensemble ranges stand for."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from crustmag._errors import InputError, Problems
+from crustmag._project.assembly import Assembly
+from crustmag._project.tables import swept_parameters
+from crustmag._refine.ensemble import Draw
+from crustmag._vis.columns import MULTIPLIER_KEY, PROVINCE_KEY, max_susceptibility
+from crustmag._vis.model import LinearModel
+
+
+def prepare_draws(
+    ranges: Mapping[str, Mapping[str, Any]], assembly: Assembly
+) -> tuple[list[Draw], LinearModel]:
+    """The draws, and the model in which they are parameters.
+
+    A key that ends in `.*` stands for a draw of each parameter there that no other key names.
+    """
+    legend, crust, model = assembly.legend, assembly.crust, assembly.model
+    bases: dict[str, float | None] = {}
+    for key, province in legend.provinces.items():
+        bases[MULTIPLIER_KEY + key] = 1.0
+        own = max_susceptibility(province.description, crust.parameters, crust.recipe)
+        bases[PROVINCE_KEY + key] = own
+    bases |= crust.parameters
+    used = {key for terms in model.terms for term in terms for key in term.keys}
+    used |= {
+        PROVINCE_KEY + k.removeprefix(MULTIPLIER_KEY) for k in used if k.startswith(MULTIPLIER_KEY)
+    }
+
+    named = swept_parameters((key for key in ranges if not key.endswith(".*")), legend)
+    taken = {parameter for parameters in named.values() for parameter in parameters}
+    draws, problems = [], Problems()
+    for key, given in ranges.items():
+        free = sorted(k for k in used - taken if k.startswith(key[:-1]) and bases[k] is not None)
+        chosen = {key: named[key]} if key in named else {name: (name,) for name in free}
+        for name, parameters in chosen.items():
+            taken.update(parameters)
+            known = tuple(base for base in map(bases.get, parameters) if base is not None)
+            if given["times"] and len(known) < len(parameters):
+                problems.add(f"ensemble.ranges: {key} has no value to multiply. Give [LOW, HIGH].")
+            low, high = given["times"] or given["between"]
+            logarithmic = given["distribution"] == "log-uniform"
+            draws.append(Draw(name, parameters, low, high, logarithmic, given["times"] and known))
+    problems.raise_if_any()
+    if not draws:
+        raise InputError("ensemble.ranges: names nothing that this model uses.")
+    if own_values := {key: 1.0 for key in taken if key.startswith(PROVINCE_KEY)}:
+        model = assembly.with_crust(replace(crust, parameters=own_values | dict(crust.parameters)))
+    return draws, model

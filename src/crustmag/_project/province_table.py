@@ -1,0 +1,121 @@
+"""provinces.csv: each province's inputs, in a form that can be read again, and its results."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from crustmag._config.schema import Config
+from crustmag._field.coefficients import Array
+from crustmag._field.scores import Scorer
+from crustmag._geology.features import name_key
+from crustmag._geology.provinces import Province
+from crustmag._project.assembly import Assembly
+from crustmag._project.fields import prepare_induction
+from crustmag._refine.ranking import Suggestions, misfit_changes
+from crustmag._refine.responses import province_responses
+from crustmag._vis.columns import (
+    MULTIPLIER_KEY,
+    PROVINCE_KEY,
+    exceeds_rocks,
+    max_susceptibility,
+)
+from crustmag._vis.model import Crust
+
+Row = dict[str, Any]
+
+INPUT_COLUMNS = (
+    *("name", "class", "rocks", "susceptibility", "vis", "basement", "basement_rocks"),
+    *("multiplier", "thickness", "group", "basis", "locked", "correlation_held_out"),
+)
+
+
+def province_inputs(province: Province) -> Row:
+    """The row of a province table that describes this province."""
+    said = province.description
+    values = (
+        *(province.name, said.crust_class, "; ".join(said.rocks or ()) or None),
+        *(said.susceptibility, said.vis, said.basement),
+        "; ".join(said.basement_rocks or ()) or None,
+        1.0 if said.multiplier is None else said.multiplier,
+        *(said.thickness, said.group, said.basis, said.locked, said.correlation_held_out),
+    )
+    return dict(zip(INPUT_COLUMNS, values, strict=True))
+
+
+def province_rows(
+    assembly: Assembly, suggestions: Suggestions, results: Mapping[str, Any]
+) -> tuple[list[str], list[Row]]:
+    """The header, and the rows in the order of where to look next.
+
+    `results` has further columns in the model's order. A polygon of the geology that lies wholly
+    under others comes last, with its inputs alone.
+    """
+    provinces, order = assembly.model.provinces, suggestions.order
+    appraised = [_appraise(province, assembly.crust) for province in provinces]
+    columns = {
+        "layer": [province.layer for province in provinces],
+        "chi_max": [chi for chi, _ in appraised],
+        "beyond_rocks": [beyond for _, beyond in appraised],
+        "rank": np.argsort(order) + 1,
+        "misfit_removed": suggestions.misfit_removed,
+        "suggested_multiplier": suggestions.multiplier,
+        "suggested_uncertainty": suggestions.uncertainty,
+        "resolved": suggestions.resolved,
+        **results,
+    }
+    lists = {name: list(np.asarray(values, dtype=object)) for name, values in columns.items()}
+    rows = [
+        province_inputs(provinces[index]) | {name: _plain(lists[name][index]) for name in lists}
+        for index in order
+    ]
+    shown = {province.name for province in provinces}
+    rows += [
+        province_inputs(province) | {"layer": province.layer, "area_km2": 0.0}
+        for province in assembly.legend.provinces.values()
+        if province.layer == "geology" and province.name not in shown
+    ]
+    return [*INPUT_COLUMNS, *columns], rows
+
+
+def compare_thickness(
+    config: Config, assembly: Assembly, scorer: Scorer, residual: Array
+) -> dict[str, Any]:
+    """Columns of how the misfit would change if one province alone took each thickness model."""
+    models, model = assembly.crust.thickness, assembly.model
+    if len(models) < 2:
+        return {}
+    induction = prepare_induction(config, scorer.misfit_degrees)
+    counted, present = np.flatnonzero(scorer.misfit_weights), province_responses(model, induction)
+    changes = {}
+    for name, layers in models.items():
+        everywhere = dict.fromkeys(models, np.nan_to_num(layers))
+        other = assembly.with_crust(replace(assembly.crust, thickness=everywhere))
+        steps = province_responses(other, induction) - present
+        changes[name] = misfit_changes(steps, residual[counted], scorer.misfit_weights[counted])
+        if (unknown := np.isnan(layers).any(axis=0)).any():
+            cells = (assembly.pieces.coverage.cells(pieces)[0] for pieces in model.pieces)
+            changes[name][[unknown[under].any() for under in cells]] = np.nan
+    table = np.nan_to_num(np.array(list(changes.values())))
+    best = [
+        list(models)[column.argmin()] if column.min() < 0 else assembly.crust.thickness_name(one)
+        for one, column in zip(model.provinces, table.T, strict=True)
+    ]
+    return {"best_thickness_model": best} | {f"misfit_change_{n}": c for n, c in changes.items()}
+
+
+def _appraise(province: Province, crust: Crust) -> tuple[float | None, bool]:
+    """χmax with the config's changes, and whether the rocks could give what is asked of them."""
+    key, said, parameters = name_key(province.name), province.description, crust.parameters
+    if (own := parameters.get(PROVINCE_KEY + key)) is not None:
+        said = replace(said, susceptibility=own, vis=None)
+    times = parameters.get(MULTIPLIER_KEY + key, 1.0) * parameters["scale"]
+    times *= 1.0 if said.multiplier is None else said.multiplier
+    return max_susceptibility(said, parameters, crust.recipe), exceeds_rocks(
+        said, times, parameters
+    )
+
+
+def _plain(value: Any) -> Any:
+    return None if value != value else value

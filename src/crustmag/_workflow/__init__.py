@@ -1,0 +1,1 @@
+"""What the Snakemake rules stand on: the plan of a run, its jobs and the safety of its folder."""
