@@ -1,7 +1,6 @@
 """`crustmag forward` and `crustmag score`: single steps on files, without a run folder."""
 
 import json
-from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -81,7 +80,7 @@ def score(model: str, observed: str, as_json: bool, lmin: int, lmax: int, epoch:
     paths = (find_file(name, "coefficients") for name in (model, observed))
     predicted, seen = (read_coefficients(path, epoch=epoch, from_degree=lmin) for path in paths)
     scorer = standard_scorer(seen, (lmin, lmax))
-    scores = asdict(scorer.score(predicted))
+    scores = scorer.score(predicted).to_dict()
     if as_json:
         more = {**scorer.describe(), "by_degree": scorer.by_degree(predicted)}
         click.echo(json.dumps({"format": FORMAT, **scores, **more}, indent=2))

@@ -55,7 +55,7 @@ def _workflow_command(function: Callable[..., None]) -> click.Command:
     command: Any = function
     for decorator in reversed(decorators):
         command = decorator(command)
-    return command  # type: ignore[no-any-return]
+    return command
 
 
 @_workflow_command

@@ -70,7 +70,8 @@ def _sweep_lines(sweep: Record) -> Iterator[str]:
         values = optimum["values"] | {optimum["key"]: float(f"{optimum['value']:.4g}")}
         yield f"Adopt the optimum with: {_assignments(values)}"
     elif count > 1:
-        yield f"Adopt the best of {count:,} combinations with: {_assignments(sweep['best']['values'])}"
+        best = _assignments(sweep["best"]["values"])
+        yield f"Adopt the best of {count:,} combinations with: {best}"
 
 
 def _assignments(values: Record) -> str:
@@ -86,8 +87,8 @@ def _fit_lines(fit: Record) -> Iterator[str]:
         f"{fit['damping']:.3g} nT²; {fit['at_a_bound']:,} lie at a bound."
     )
     if unseen := fit["unseen_degrees"]:
-        low, high = unseen["degrees"]
-        yield f"Degrees {low}-{high}, which the fit never saw, correlate at {unseen['correlation']:.3f}."
+        (low, high), correlation = unseen["degrees"], unseen["correlation"]
+        yield f"Degrees {low}-{high}, which the fit never saw, correlate at {correlation:.3f}."
 
 
 def _ensemble_lines(ensemble: Record) -> Iterator[str]:

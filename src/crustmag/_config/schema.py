@@ -221,9 +221,7 @@ class Config(Section):
 def partial_config(settings: Mapping[str, Any]) -> Config:
     """A config of only these top-level keys. Reading any other raises `AttributeError`."""
     fields: dict[str, Any] = {
-        key: Config.model_fields[key].rebuild_annotation() for key in settings
+        key: (Config.model_fields[key].rebuild_annotation(), ...) for key in settings
     }
-    part = create_model(
-        "Part", __base__=Section, **{key: (kind, ...) for key, kind in fields.items()}
-    )
+    part = create_model("Part", __base__=Section, **fields)
     return Config.model_construct(**dict(part.model_validate(settings)))

@@ -114,7 +114,7 @@ def credit(source: str) -> str | None:
     if source in BUILT_IN:
         return BUILT_IN[source].credit
     dataset = None if Path(source).is_absolute() else datasets.find(source)
-    return dataset and f"{dataset.credit} (licence: {dataset.licence})"
+    return f"{dataset.credit} (licence: {dataset.licence})" if dataset else None
 
 
 def map_sources(settings: Mapping[str, Any], change: Callable[[str, str], str]) -> dict[str, Any]:

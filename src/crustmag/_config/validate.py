@@ -59,7 +59,7 @@ def variant(
     config: Config, values: Mapping[str, Any], place: str, *, alone: bool = False
 ) -> Config:
     """`config` with dotted keys set and no sweep. `alone` skips the checks between keys."""
-    tree = config.model_dump(exclude={"sweep"}) | {"sweep": {}}
+    tree: dict[str, Any] = config.model_dump(exclude={"sweep"}) | {"sweep": {}}
     for key, value in values.items():
         for dotted in [f"{key}.{name}" for name in tree[key]] if key == "factors" else [key]:
             tree = with_value(tree, split_key(dotted), value)
@@ -70,7 +70,7 @@ def variant(
 
 
 def sweep_variants(config: Config) -> list[Config]:
-    """A config for each combination of the swept keys that are not linear, the last running fastest.
+    """A config for each combination of the swept keys that are not linear; the last runs fastest.
 
     The linear keys are set to 1 in all, since their responses are the same whatever their values.
     """

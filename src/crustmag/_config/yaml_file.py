@@ -48,7 +48,9 @@ def parse_yaml(text: str, source: str) -> Any:
         cure = " Indent with spaces, not tabs." if "'\\t'" in cause else ""
         raise InputError(f"{place}: not valid YAML: {cause}.{cure}") from None
     except (RecursionError, ValueError, TypeError) as error:
-        cause = "it nests or repeats too deeply" if isinstance(error, RecursionError) else error
+        cause = (
+            "it nests or repeats too deeply" if isinstance(error, RecursionError) else str(error)
+        )
         raise InputError(f"{source}: not valid YAML: {cause}.") from None
     return tree
 

@@ -1,6 +1,6 @@
 """How well predicted coefficients match observed ones."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -22,13 +22,19 @@ class Scores:
 
     `misfit` (nT²) is equation 2.1 of Hemant (2003) and `misfit_zero_model` that of no crust.
     `correlation` is area-weighted, of the vertical field at satellite altitude. `best_scale` is
-    the multiplier of the whole model that minimises `misfit`.
+    the multiplier of the whole model that minimises `misfit`. If multipliers come from a fit,
+    these scores are in sample, and `correlation_held_out` is that fit's cross-validated one.
     """
 
     misfit: float
     misfit_zero_model: float
     correlation: float
     best_scale: float
+    correlation_held_out: float | None = None
+
+    def to_dict(self) -> dict[str, float]:
+        """The scores that apply."""
+        return {name: value for name, value in asdict(self).items() if value is not None}
 
 
 def vertical_field_weights(lmin: int, lmax: int, altitude_km: float) -> Array:
@@ -120,7 +126,7 @@ class Scorer:
         starts = band**2 - lmin**2
 
         def lowes(first: Array, second: Array) -> Array:
-            return (band + 1) * np.add.reduceat(first * second, starts)
+            return np.add.reduceat(first * second, starts) * (band + 1.0)
 
         seen, made = self.observed.values, self.in_band(model)
         observed, predicted = lowes(seen, seen), lowes(made, made)

@@ -48,16 +48,22 @@ class Coverage:
         lengths = self.lengths[runs]
         return ranges(self.starts[runs], lengths), np.repeat(self.shares[runs], lengths)
 
-    def replace(self, kept: Sequence[int], added: "Coverage") -> "Coverage":
-        """The coverage of the polygons `kept`, followed by those of `added`."""
-        runs = self._runs(kept)
-        counts = np.concatenate([[0], np.diff(self.offsets)[list(kept)], np.diff(added.offsets)])
+    def take(self, polygons: Sequence[int]) -> "Coverage":
+        """The coverage of these polygons alone."""
+        runs, counts = self._runs(polygons), np.diff(self.offsets)[list(polygons)]
+        offsets = np.concatenate([[0], np.cumsum(counts)])
+        return Coverage(
+            self.grid, offsets, self.starts[runs], self.lengths[runs], self.shares[runs]
+        )
+
+    def __add__(self, other: "Coverage") -> "Coverage":
+        """These polygons, followed by the other's."""
         return Coverage(
             self.grid,
-            np.cumsum(counts),
-            np.concatenate([self.starts[runs], added.starts]),
-            np.concatenate([self.lengths[runs], added.lengths]),
-            np.concatenate([self.shares[runs], added.shares]),
+            np.concatenate([self.offsets, self.offsets[-1] + other.offsets[1:]]),
+            np.concatenate([self.starts, other.starts]),
+            np.concatenate([self.lengths, other.lengths]),
+            np.concatenate([self.shares, other.shares]),
         )
 
     def _runs(self, polygons: Sequence[int]) -> Indices:

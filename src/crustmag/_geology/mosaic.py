@@ -25,7 +25,7 @@ class Mosaic:
         geometries = np.empty(len(pieces), dtype=object)
         geometries[:] = [geometry for geometry, _ in pieces]
         geometries = _areas_only(geometries)
-        kept = np.flatnonzero(shapely.area(geometries) > _SLIVER_SQUARE_DEGREES)
+        kept = np.flatnonzero(shapely.area(geometries) > _SLIVER_SQUARE_DEGREES).tolist()
         return cls(geometries[kept], [pieces[index][1] for index in kept])
 
     def take(self, indices: Sequence[int]) -> "Mosaic":
@@ -48,7 +48,7 @@ class Mosaic:
     def overlay(self, layer: "Mosaic") -> "Mosaic":
         """Cut by another mosaic, whose features go on top of the stacks that they cover."""
         tree = shapely.STRtree(layer.geometries)
-        pieces = []
+        pieces: list[tuple[shapely.Geometry, Stack]] = []
         for geometry, stack in zip(self.geometries, self.stacks, strict=True):
             hits = np.sort(tree.query(geometry, predicate="intersects"))
             if len(hits):

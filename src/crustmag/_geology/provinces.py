@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 from crustmag._errors import InputError, Problems, did_you_mean, warn
@@ -52,14 +53,22 @@ class Legend:
         rows |= _apply(tables.basement_rules, beneath, problems)
         for feature in features:
             with problems.collect():
-                self.add(feature, rows.get(id(feature), Description()))
+                self._add(feature, rows.get(id(feature), Description()))
         names = [name for feature in surface for name in (feature.name, feature.given_name)]
         for key in sorted(tables.strata.keys() - set(map(name_key, names))):
             place = tables.strata[key][0].place
             problems.add(f"{place}: no province has this name.{did_you_mean(key, names)}")
         problems.raise_if_any()
 
-    def add(self, feature: Feature, from_table: Description) -> None:
+    def with_edit(self, edit: Feature) -> "Legend":
+        """A legend with one more feature."""
+        longer = copy(self)
+        longer.features, longer._descriptions = [*self.features], [*self._descriptions]
+        longer.provinces = dict(self.provinces)
+        longer._add(edit, Description())
+        return longer
+
+    def _add(self, feature: Feature, from_table: Description) -> None:
         """Append a feature, with what the province table says of it."""
         key = name_key(feature.name)
         if feature.layer == "edits":

@@ -72,7 +72,7 @@ def paint_edits(world: WorldMap, edits: PolygonLayer, method: Method) -> WorldMa
     return WorldMap(
         [*world.features, *edits.features],
         world.mosaic.take(kept) + painted,
-        world.coverage.replace(kept, rasterise(painted.geometries, world.coverage.grid, method)),
+        world.coverage.take(kept) + rasterise(painted.geometries, world.coverage.grid, method),
         world.gap_km2,
         world.overlap_km2,
     )

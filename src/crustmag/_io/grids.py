@@ -10,7 +10,7 @@ from crustmag._errors import InputError
 from crustmag._io.grid_crs import parse_crs
 from crustmag._io.grid_esri import check_esri_size, is_esri_ascii, parse_esri_ascii
 from crustmag._io.grid_lonlat import to_lonlat
-from crustmag._io.grid_raster import Raster
+from crustmag._io.grid_raster import Raster, axis_kind, sorted_raster
 from crustmag._io.grid_units import UNITS, Quantity, in_kilometres
 from crustmag._io.grid_xyz import parse_xyz
 from crustmag._io.text import NETCDF_SIGNATURES, read_bytes, read_text
@@ -67,10 +67,30 @@ def read_grid(
     Values stay at their coordinates, unless the grid is projected or unevenly spaced. Longitudes
     lie in [-180, 180), except that a regional grid runs on across the antimeridian.
     """
+    return _to_array(read_raster(path, variable=variable, crs=crs), quantity, units, path.name)
+
+
+def normalise_grid(grid: xarray.DataArray, *, quantity: Quantity) -> xarray.DataArray:
+    """An array on latitude and longitude, in any order and direction, as `read_grid` gives it."""
+    source, grid = "the grid", grid.squeeze()
+    axes = {axis_kind(str(dimension)): dimension for dimension in grid.dims}
+    east, north = axes.get("lon", axes.get("x")), axes.get("lat", axes.get("y"))
+    if grid.ndim != 2 or east not in grid.coords or north not in grid.coords:
+        raise InputError(f"{source}: needs the coordinates lat and lon, but has {grid.dims}.")
+    arrays = (
+        part.to_numpy().astype(float)
+        for part in (grid.transpose(north, east), grid[east], grid[north])
+    )
+    values, x, y = arrays
+    raster = sorted_raster(values, x, y, None, grid.attrs.get("units"), source)
+    return _to_array(raster, quantity, None, source)
+
+
+def _to_array(
+    raster: Raster, quantity: Quantity, units: str | None, source: str
+) -> xarray.DataArray:
     import xarray
 
-    source = path.name
-    raster = read_raster(path, variable=variable, crs=crs)
     converted = in_kilometres(raster.values, quantity, raster.units, units, source)
     values, lon, lat = to_lonlat(Raster(converted, raster.x, raster.y, raster.crs, None), source)
     return xarray.DataArray(

@@ -51,7 +51,7 @@ class Assembly:
 
     def with_crust(self, crust: Crust) -> LinearModel:
         """The model of the same map under other thicknesses or parameters."""
-        return _build(self.pieces, self.legend, crust, self.ready_vis)
+        return build_assembly(self.pieces, self.legend, crust, self.ready_vis).model
 
     @property
     def correlation_held_out(self) -> float | None:
@@ -89,11 +89,13 @@ def assemble(
             "the key `gaps` refuses that. Close the gaps, or set gaps to a class."
         )
     crust = Crust(thickness, read_parameters(config, legend), read_recipe(config))
-    return Assembly(pieces, legend, crust, _build(pieces, legend, crust, ready_vis), ready_vis)
+    return build_assembly(pieces, legend, crust, ready_vis)
 
 
-def _build(pieces: Pieces, legend: Legend, crust: Crust, ready_vis: Array | None) -> LinearModel:
+def build_assembly(
+    pieces: Pieces, legend: Legend, crust: Crust, ready_vis: Array | None
+) -> Assembly:
     model = build_model(legend, pieces.stacks, pieces.coverage, crust)
     if ready_vis is not None:
         model.add_grid(ready_vis)
-    return model
+    return Assembly(pieces, legend, crust, model, ready_vis)

@@ -9,7 +9,7 @@ from crustmag._errors import Problems
 from crustmag._project.ensembles import prepare_draws
 from crustmag._project.fields import prepare_scorer, read_main_field
 from crustmag._project.fitting import choose_unknowns
-from crustmag._project.loading import load_assembly
+from crustmag._project.loading import load_inputs
 from crustmag._project.tables import swept_parameters
 
 _FIELD_KEYS = ("epoch", "main_field", "observed", "degrees", "scoring")
@@ -33,7 +33,7 @@ def check_inputs(config: Config) -> str:
             continue
         models_read.add(model)
         with problems.collect():
-            _, assembly = load_assembly(one)
+            *_, assembly = load_inputs(one)
             with problems.collect():
                 swept_parameters(linear, assembly.legend)
             if one is config and not config.vis:
@@ -43,8 +43,8 @@ def check_inputs(config: Config) -> str:
                 prepare_draws(config.ensemble.model_dump()["ranges"], assembly)
     problems.raise_if_any()
     combinations = math.prod(map(len, config.sweep.values()))
+    model_read = "a ready VIS grid" if config.vis else f"{provinces:,} provinces"
     return (
-        f"All inputs are valid: {'a ready VIS grid' if config.vis else f'{provinces:,} provinces'}, "
-        f"{config.grid.resolution:g}° cells, degrees {config.degrees.min}-{config.degrees.max}, "
-        f"a sweep of {combinations:,}."
+        f"All inputs are valid: {model_read}, {config.grid.resolution:g}° cells, degrees "
+        f"{config.degrees.min}-{config.degrees.max}, a sweep of {combinations:,}."
     )

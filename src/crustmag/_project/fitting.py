@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -120,7 +120,7 @@ def fit_model(
         "correlation": correlation(observed, fitted, scorer.field_weights),
         "correlation_held_out": correlation(observed, fixed + found.held_out, scorer.field_weights),
         "unseen_degrees": _score_unseen_degrees(config, model, weights, threads),
-        "prior": asdict(scorer.score(prior)),
+        "prior": scorer.score(prior).to_dict(),
         "damping": found.damping,
         "folds": FOLDS,
         "fold_dampings": found.fold_dampings,

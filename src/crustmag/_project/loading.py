@@ -2,7 +2,7 @@
 
 from crustmag._config.schema import Config
 from crustmag._errors import Problems
-from crustmag._geology.world import WorldMap, paint_edits
+from crustmag._geology.world import PolygonLayer, WorldMap, paint_edits
 from crustmag._grid import Grid
 from crustmag._project.assembly import Assembly, Pieces, assemble, read_legend
 from crustmag._project.grids import read_ready_vis, read_thickness, thickness_models
@@ -10,18 +10,20 @@ from crustmag._project.polygons import read_edits, read_map
 from crustmag._project.tables import read_tables
 
 
-def load_assembly(config: Config) -> tuple[WorldMap | None, Assembly]:
-    """Read every input of the model, and report the faults of all. A ready grid has no map."""
+def load_inputs(config: Config) -> tuple[WorldMap | None, PolygonLayer, Assembly]:
+    """The map before edits, which a ready grid lacks, the edits, and the model.
+
+    The faults of all inputs are reported together.
+    """
     grid, problems = Grid.with_resolution(config.grid.resolution), Problems()
-    world, thickness, ready = None, {}, None
+    base, thickness, ready = None, {}, None
+    with problems.collect():
+        edits = read_edits(config)
     if not config.vis:
         with problems.collect():
             read_tables(config)
         with problems.collect():
-            world = read_map(config)
-        with problems.collect():
-            edits = read_edits(config)
-            world = world and paint_edits(world, edits, config.grid.method)
+            base = read_map(config)
         for name, source in thickness_models(config).items():
             with problems.collect():
                 thickness[name] = read_thickness(source, grid)
@@ -29,5 +31,6 @@ def load_assembly(config: Config) -> tuple[WorldMap | None, Assembly]:
         if config.vis or config.extra_vis:
             ready = read_ready_vis(config, grid)
     problems.raise_if_any()
-    pieces = Pieces.of(world) if world else Pieces.none(grid)
-    return world, assemble(config, pieces, read_legend(config, pieces.features), thickness, ready)
+    pieces = Pieces.of(paint_edits(base, edits, config.grid.method)) if base else Pieces.none(grid)
+    legend = read_legend(config, pieces.features)
+    return base, edits, assemble(config, pieces, legend, thickness, ready)

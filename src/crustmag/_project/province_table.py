@@ -5,12 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import shapely
 
 from crustmag._config.schema import Config
 from crustmag._field.coefficients import Array
 from crustmag._field.scores import Scorer
 from crustmag._geology.features import name_key
 from crustmag._geology.provinces import Province
+from crustmag._geology.rasterise import Geometries
 from crustmag._project.assembly import Assembly
 from crustmag._project.fields import prepare_induction
 from crustmag._refine.ranking import Suggestions, misfit_changes
@@ -21,7 +23,7 @@ from crustmag._vis.columns import (
     exceeds_rocks,
     max_susceptibility,
 )
-from crustmag._vis.model import Crust
+from crustmag._vis.model import Crust, LinearModel
 
 Row = dict[str, Any]
 
@@ -42,6 +44,13 @@ def province_inputs(province: Province) -> Row:
         *(said.thickness, said.group, said.basis, said.locked, said.correlation_held_out),
     )
     return dict(zip(INPUT_COLUMNS, values, strict=True))
+
+
+def province_outlines(model: LinearModel, pieces: Geometries) -> list[shapely.Geometry]:
+    """The outline of each province, from those of the map's pieces."""
+    return [
+        pieces[own[0]] if len(own) == 1 else shapely.union_all(pieces[own]) for own in model.pieces
+    ]
 
 
 def province_rows(
@@ -94,7 +103,7 @@ def compare_thickness(
         other = assembly.with_crust(replace(assembly.crust, thickness=everywhere))
         steps = province_responses(other, induction) - present
         changes[name] = misfit_changes(steps, residual[counted], scorer.misfit_weights[counted])
-        if (unknown := np.isnan(layers).any(axis=0)).any():
+        if (unknown := np.isnan(layers.sum(axis=0))).any():
             cells = (assembly.pieces.coverage.cells(pieces)[0] for pieces in model.pieces)
             changes[name][[unknown[under].any() for under in cells]] = np.nan
     table = np.nan_to_num(np.array(list(changes.values())))

@@ -38,7 +38,7 @@ def suggest(responses: Array, residual: Array, weights: Array) -> Suggestions:
     counted = np.flatnonzero(weights)
     responses, residual, weights = responses[:, counted], residual[counted], weights[counted]
     power, overlap = responses**2 @ weights, responses @ (weights * residual)
-    misfit = weights @ residual**2
+    misfit = float(weights @ residual**2)
     power = np.where(power > 1e-20 * max(misfit, 1e-10), power, np.nan)
     change = np.maximum(overlap / power, -1.0)
     removed = 2 * change * overlap - change**2 * power

@@ -78,7 +78,7 @@ def column_terms(
     if crust.vis is not None and (own_key is None or crust.crust_class is None):
         return [Term(Slab("fixed", 0.0, 1.0), crust.vis, ())]
     kind = crust.crust_class or ""
-    own = [(1.0, (own_key,))] if own_key else _material(crust.rocks, crust.susceptibility)
+    own = _parameter(own_key) if own_key else _material(crust.rocks, crust.susceptibility)
     if not own and kind in PRECAMBRIAN:
         own = _material(recipe.default_rocks[kind])
 

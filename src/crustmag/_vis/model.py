@@ -80,7 +80,8 @@ class LinearModel:
     def weigher(self, keys: Sequence[str]) -> Callable[[Array], Array]:
         """A quick function from values of the parameters `keys` to the slab weights."""
         position = {key: index for index, key in enumerate(keys)}
-        slabs, constants, uses = [], [], []
+        slabs: list[int] = []
+        constants, uses = [], []
         for slab, terms in enumerate(self.terms):
             for term in terms:
                 uses += [(len(slabs), position[key]) for key in term.keys if key in position]

@@ -34,7 +34,8 @@ def ensemble_batch(job: Job) -> None:
         job.output(),
         columns=[*_SCORES, *(parameter for draw in draws for parameter in draw.parameters)],
         rows=rows,
-        **{name: np.stack([one.mean, one.squares]) for name, one in moments.items()},
+        vis=[moments["vis"].mean, moments["vis"].squares],
+        field=[moments["field"].mean, moments["field"].squares],
     )
 
 

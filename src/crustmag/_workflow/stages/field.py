@@ -1,7 +1,5 @@
 """Gauss coefficients, their scores and their maps."""
 
-from dataclasses import asdict
-
 from crustmag._config.sources import label, locate
 from crustmag._errors import InputError
 from crustmag._field.coefficients import Coefficients
@@ -27,7 +25,7 @@ def forward(job: Job) -> None:
 
 def score(job: Job) -> None:
     model, scorer = read_coefficients(job.input("model.shc")), prepare_scorer(job.config)
-    scores = asdict(scorer.score(model)) | read_json(job.input("vis.json"))
+    scores = scorer.score(model).to_dict() | read_json(job.input("vis.json"))
     if fit := job.optional_input("fit.json"):
         scores["unseen_degrees"] = read_json(fit)["unseen_degrees"]
     observed = {"observed": label(job.config.observed.path), **scorer.describe()}
@@ -66,7 +64,9 @@ def score_published(job: Job) -> None:
     arrays = (vis.to_numpy(), vis["lat"].to_numpy(), vis["lon"].to_numpy())
     main_field = read_main_field(config)
     try:
-        scores = asdict(scorer.score(grid_coefficients(*arrays, main_field, config.scored_degrees)))
+        scores = scorer.score(
+            grid_coefficients(*arrays, main_field, config.scored_degrees)
+        ).to_dict()
     except InputError:  # The band reaches beyond what this grid resolves.
         scores = None
     write_json(job.output(), {"dataset": name, "scores": scores})

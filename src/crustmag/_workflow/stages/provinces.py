@@ -4,13 +4,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
 
 from crustmag._field.coefficients import Coefficients
 from crustmag._io.geopackage import write_layer
 from crustmag._io.table_writer import write_table
 from crustmag._project.fields import prepare_induction, prepare_scorer
-from crustmag._project.province_table import compare_thickness, province_rows
+from crustmag._project.province_table import compare_thickness, province_outlines, province_rows
 from crustmag._project.run_folder import read_json, write_json
 from crustmag._refine.diagnosis import diagnose, local_means
 from crustmag._vis.model import LinearModel
@@ -48,7 +47,5 @@ def _outlines(job: Job, model: LinearModel) -> dict[str, Any]:
     if not model.provinces:
         return {}
     shapes = read_map(Path(job.files["map"])).mosaic.geometries
-    return {
-        province.name: shapes[pieces[0]] if len(pieces) == 1 else shapely.union_all(shapes[pieces])
-        for province, pieces in zip(model.provinces, model.pieces, strict=True)
-    }
+    names = (province.name for province in model.provinces)
+    return dict(zip(names, province_outlines(model, shapes), strict=True))

@@ -1,0 +1,1 @@
+"""The public functions and classes, which `crustmag` itself exports."""
