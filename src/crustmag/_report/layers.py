@@ -1,0 +1,71 @@
+"""The gridded layers of the map, with their colour scales."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from crustmag._field.coefficients import Array
+from crustmag._report.packing import pack_grid
+from crustmag._report.page import package_file
+
+Layer = dict[str, Any]
+
+_BUDGET = 1_000_000  # bytes for each of at most five grids
+_SAMPLE_ROWS = 180
+_ROUND_NUMBERS = (1, 1.2, 1.6, 2, 2.4, 3, 4, 5, 6, 8, 10)
+
+
+def vis_layer(vis: Array) -> Layer:
+    limits = (-colour_limit(np.minimum(_sample(vis), 0), otherwise=0), colour_limit(vis))
+    title = "Vertically integrated susceptibility"
+    return _layer("vis", "VIS", title, "SI km", vis, limits, colours("batlow"))
+
+
+def thickness_layer(thickness: Array) -> Layer:
+    title, limits = "Thickness of the crystalline crust", (0, colour_limit(thickness))
+    return _layer("thickness", "Thickness", title, "km", thickness, limits, colours("lapaz")[::-1])
+
+
+def field_layer(key: str, label: str, title: str, field: Array, limit: float) -> Layer:
+    layer = _layer(key, label, title, "nT", field, (-limit, limit), colours("vik"))
+    return layer | {"smooth": True}
+
+
+def colour_limit(*grids: Array, otherwise: float = 1.0) -> float:
+    """A round number that all but the most extreme cells stay within."""
+    sizes = np.abs(np.concatenate([_sample(grid).ravel() for grid in grids]))
+    sizes = sizes[np.isfinite(sizes)]
+    if not sizes.any():
+        return otherwise
+    # A change to one small province leaves nearly all cells of a difference close to zero.
+    size = max(float(np.quantile(sizes, 0.995)), float(sizes.max()) / 8)
+    decade = 10.0 ** math.floor(math.log10(size))
+    return next(float(f"{n * decade:.2g}") for n in _ROUND_NUMBERS if n >= size / decade - 1e-9)
+
+
+@cache
+def colours(name: str) -> list[list[int]]:
+    """The 256 RGB colours of one of Crameri's scientific colour maps."""
+    table = np.loadtxt(package_file("cmcrameri", f"cmaps/{name}.txt"))
+    return list(np.rint(255 * table).astype(int).tolist())
+
+
+def _sample(grid: Array) -> Array:
+    stride = max(len(grid) // _SAMPLE_ROWS, 1)
+    return grid[::stride, ::stride]
+
+
+def _layer(
+    key: str,
+    label: str,
+    title: str,
+    unit: str,
+    values: Array,
+    limits: tuple[float, float],
+    palette: list[list[int]],
+) -> Layer:
+    grid = pack_grid(values, limits[1] - limits[0], _BUDGET)
+    said = {"key": key, "label": label, "title": title, "unit": unit}
+    return said | {"limits": limits, "colours": palette, "grid": grid}

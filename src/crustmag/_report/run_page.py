@@ -1,0 +1,134 @@
+"""The page of one run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from crustmag._config import sources
+from crustmag._config.yaml_file import to_yaml
+from crustmag._field.coefficients import Array
+from crustmag._report import verdict
+from crustmag._report.geography import coastlines, pack_provinces
+from crustmag._report.layers import (
+    Layer,
+    colour_limit,
+    colours,
+    field_layer,
+    thickness_layer,
+    vis_layer,
+)
+from crustmag._report.page import render
+from crustmag._report.province_layer import ProvinceLayer
+from crustmag._report.sweep_plots import sweep_plots
+
+Record = Mapping[str, Any]
+
+FIELDS = ("observed", "predicted", "residual")
+_LONGEST_CONFIG = 60_000  # characters
+_MOST_SWEPT_VALUES = 50
+_MOST_ITERATIONS = 200
+
+
+@dataclass(frozen=True)
+class Run:
+    """What the page shows. The records are those of the run folder's JSON files."""
+
+    score: Record
+    provenance: Record
+    vis: Array
+    thickness: Array
+    fields: Mapping[str, Array]
+    provinces: ProvinceLayer
+    sliders: Record
+    sweep: Record
+    sweep_table: Path
+    configured: Mapping[str, float]
+    fit: Record | None
+    published: Record | None
+    iteration: Record | None
+    parent: Record | None
+    history: Sequence[Record]
+
+
+def run_page(run: Run) -> str:
+    score, config = run.score, run.provenance["config"]
+    others = verdict.rivals(score, run.fit and run.fit["prior"], run.parent, run.published)
+    packed, shown = pack_provinces(_with_sliders(run), run.provinces.shapes)
+    sweep = sweep_plots(run.sweep, run.sweep_table, run.configured)
+    history = _history(run)
+    data = {
+        "layers": _layers(run),
+        "coastlines": coastlines(),
+        "provinces": packed,
+        "sliders": {key: run.sliders[key] for key in ("factors", "misfit", "field")},
+        "score": score,
+        "fit": run.fit and {key: run.fit[key] for key in ("damping", "validation_curve")},
+        "sweep": sweep | {"colours": colours("batlow")[::15]},
+        "history": [{"name": one["name"], **one["scores"]} for one in history],
+    }
+    return render(
+        "run.html",
+        ("card", "sliders", "sweep", "run"),
+        data,
+        run=run,
+        score=score,
+        config=config,
+        model_name=sources.label((config["vis"] or config["geology"])["path"]),
+        headline=verdict.headline(score),
+        findings=list(verdict.findings(score, others)),
+        rivals=others,
+        shown_provinces=shown,
+        sweep=sweep,
+        history=history,
+        config_text=_config_text(config),
+        label=sources.label,
+    )
+
+
+def _layers(run: Run) -> list[Layer]:
+    limit = colour_limit(*run.fields.values())
+    where = f"vertical field at {run.score['altitude_km']:g} km, positive down"
+    titles = {"residual": "Observed less predicted"}
+    fields = [
+        field_layer(key, key.title(), f"{titles.get(key, key.title())} {where}", grid, limit)
+        for key, grid in run.fields.items()
+    ]
+    if not run.provinces.rows:
+        return [vis_layer(run.vis), *fields]
+    geology = {"key": "geology", "label": "Geology", "title": "Class of the crust"}
+    return [geology, thickness_layer(run.thickness), vis_layer(run.vis), *fields]
+
+
+def _with_sliders(run: Run) -> list[dict[str, Any]]:
+    """`key` is the province's config key, with its spacing made plain as the config reads it."""
+    products = {one["name"]: one for one in run.sliders["provinces"]}
+    return [
+        {name: float(f"{v:.6g}") if isinstance(v, float) else v for name, v in row.items()}
+        | {"key": "multipliers." + " ".join(row["name"].split())}
+        | {"slider": {k: v for k, v in products[row["name"]].items() if k != "name"}}
+        for row in run.provinces.rows
+    ]
+
+
+def _history(run: Run) -> list[Record]:
+    """The earlier iterations and then this run, or nothing if there are none."""
+    if not run.history:
+        return []
+    own = run.iteration or {"name": "this run", "note": "", "parent": None}
+    scores = {key: value for key, value in run.score.items() if isinstance(value, float)}
+    parent = run.parent and run.parent["name"]
+    return [*run.history[-_MOST_ITERATIONS:], {**own, "parent": parent, "scores": scores}]
+
+
+def _config_text(config: Record) -> str:
+    """Files go by their names alone, as the page may be mailed."""
+    sweep = {
+        key: values
+        if len(values) <= _MOST_SWEPT_VALUES
+        else [*values[:3], f"… {len(values) - 4:,} more …", values[-1]]
+        for key, values in config["sweep"].items()
+    }
+    named = sources.map_sources({**config, "sweep": sweep}, lambda path, _: sources.label(path))
+    text = to_yaml(named)
+    return text if len(text) <= _LONGEST_CONFIG else text[:_LONGEST_CONFIG] + "\n…"

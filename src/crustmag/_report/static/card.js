@@ -1,0 +1,56 @@
+// What the panel beside the map says of a province.
+
+const misfitShare = (province) => (100 * province.misfit_removed) / DATA.score.misfit;
+
+const suggestion = ({ suggested_multiplier: times, suggested_uncertainty: error }) =>
+  times == null ? BLANK : `× ${fixed(times, times < 100 ? 2 : 0)} ± ${fixed(error, error < 100 ? 2 : 0)}`;
+
+function advice(province) {
+  const times = province.suggested_multiplier;
+  if (times == null) return "It makes no field, so no multiplier changes the misfit.";
+  if (!province.resolved) return `The data do not resolve this province (VIS ${suggestion(province)}).`;
+  if (Math.abs(times - 1) <= province.suggested_uncertainty) {
+    return `No change is called for: the best VIS is ${suggestion(province)}.`;
+  }
+  return `${times < 1 ? "Lower" : "Raise"} its VIS, ${suggestion(province)}, ` +
+    `to remove ${fixed(misfitShare(province), 1)}% of the misfit.`;
+}
+
+function rockList(rocks) {
+  const counts = new Map();
+  for (const rock of rocks.split("; ")) counts.set(rock, (counts.get(rock) ?? 0) + 1);
+  return [...counts].map(([rock, count]) => (count > 1 ? `${rock} × ${count}` : rock)).join(", ");
+}
+
+function material(province) {
+  if (province.vis != null) return `None listed: VIS is fixed at ${rounded(province.vis)} SI km.`;
+  if (province.susceptibility != null) return "None listed: the susceptibility is given.";
+  return province.rocks ? rockList(province.rocks) : "None listed: the values of its class apply.";
+}
+
+function provinceCard(p) {
+  const times = p.multiplier * p.slider.multiplier;
+  const error = p.fit_uncertainty == null ? "" : ` ± ${fixed(p.fit_uncertainty * p.slider.multiplier, 2)}`;
+  const basement = p.basement && [CLASSES[p.basement][0], p.basement_rocks && rockList(p.basement_rocks)];
+  const mean = p.mean_vis / p.mean_thickness_km;
+  return [
+    element("h3", {}, p.name),
+    element("p", { className: "hint" }, swatch(classOf(p)), className(p),
+      ` · ${Number(p.area_km2.toPrecision(3)).toLocaleString("en")} km² · rank ${p.rank}`),
+    element("p", { className: "advice" }, advice(p)),
+    facts([
+      ["Susceptibility", p.chi_max == null
+        ? `${rounded(mean)} SI (VIS ÷ thickness)` : `${rounded(p.chi_max)} SI at most`],
+      ["Thickness", `${fixed(p.mean_thickness_km, 1)} km`],
+      ["VIS", `${fixed(p.mean_vis, 2)} SI km`],
+      ["Residual", `${signed(p.residual_mean_nt, 1)} nT mean, ${fixed(p.residual_rms_nt, 1)} nT rms`],
+      ["Multiplier", (times !== 1 || error) && `${fixed(times, 2)}${error}`],
+      ["Fit resolution", p.fit_resolution != null && `${fixed(p.fit_resolution, 2)} of 1`],
+      ["Best thickness", p.best_thickness_model],
+      ["Caution", p.beyond_rocks && "More magnetic than its rocks allow."],
+      ["Rocks", material(p)],
+      ["Basement", basement && basement.filter(Boolean).join(": ")],
+      ["Basis", p.basis],
+    ]),
+  ];
+}

@@ -1,0 +1,230 @@
+// The map: Plotly pans and zooms a picture of the layer, with outlines on top.
+
+const chosen = (name) => document.querySelector(`input[name=${name}]:checked`);
+
+function remembered(store, key, make) {
+  if (!store.has(key)) store.set(key, make());
+  return store.get(key);
+}
+
+class ProvinceMap {
+  // `onPoint` and `onPick` get a province, or null.
+  constructor(provinces, { onPoint, onPick }) {
+    Object.assign(this, { provinces, onPoint, onPick, pointed: null, selected: null });
+    this.plot = byId("map");
+    this.coasts = DATA.coastlines.map(decodeLine);
+    this.smallestFirst = [...provinces].sort((a, b) => boxArea(a.box) - boxArea(b.box));
+    this.made = new Map();
+  }
+
+  async start() {
+    await this.draw();
+    for (const input of document.querySelectorAll("#map-panel input")) {
+      input.addEventListener("change", () => this.draw());
+    }
+    byId("zoom-in").onclick = () => this.zoom(0.5);
+    byId("zoom-out").onclick = () => this.zoom(2);
+    byId("zoom-all").onclick = () => this.frame(this.wholeView());
+    this.followPointer();
+    let width = this.plot.clientWidth;
+    new ResizeObserver(() => {
+      if (width !== (width = this.plot.clientWidth)) this.draw(this.wholeView());
+    }).observe(this.plot);
+  }
+
+  // Without `box`, the zoom stays as long as the view does.
+  async draw(box) {
+    const layer = DATA.layers.find(({ key }) => key === chosen("layer").value);
+    const grid = layer.grid && (await remembered(this.made, layer, () => unpackGrid(layer.grid)));
+    if (layer.key !== chosen("layer").value) return;
+    const name = chosen("view").value, view = VIEWS[name], sameView = view === this.view;
+    Object.assign(this, { layer, grid, view });
+    const once = (key, make) => remembered(this.made, `${name} ${key}`, make);
+    const [xRange, yRange] = this.ranges(box ?? (sameView ? this.visible() : this.wholeView()));
+    const ink = layer.key === "vis" ? "255,255,255" : "20,30,40";
+    const { lines, labels } = graticule(view);
+    const stroke = (key, make, opacity, width) => ({
+      ...once(key, () => lineTrace(make(), view)), line: { color: `rgba(${ink},${opacity})`, width },
+    });
+    const rings = () => this.provinces.flatMap((province) => province.rings);
+    const traces = [
+      ...(grid ? [] : once("classes", () => this.classTraces())),
+      stroke("graticule", () => lines, 0.25, 0.6),
+      byId("show-outlines").checked && stroke("outlines", () => borders(rings(), view), 0.2, 0.5),
+      byId("show-coasts").checked && stroke("coasts", () => borders(this.coasts, view), 0.8, 0.8),
+    ].filter(Boolean);
+    const font = { size: 10, color: MUTED };
+    const axis = (range) => ({
+      range, visible: !view.sign, zeroline: false, showgrid: false, ticksuffix: "°", tickfont: font,
+      ticks: "outside", ticklen: 3, tickcolor: MUTED,
+    });
+    this.plot.classList.toggle("cells", !layer.smooth && !view.sign);
+    await Plotly.react(this.plot, traces, {
+      ...this.size(), font: FONT, showlegend: false, dragmode: "pan", hovermode: false,
+      paper_bgcolor: "#fff", plot_bgcolor: "#fff",
+      xaxis: axis(xRange), yaxis: { ...axis(yRange), scaleanchor: "x" },
+      images: grid ? [once(layer.key, () => layerImage(layer, grid, view))] : [],
+      annotations: labels.map((label) => ({ ...label, font, showarrow: false })),
+      shapes: this.highlights(),
+    }, { ...PLOT_CONFIG, responsive: false, scrollZoom: true, doubleClick: false });
+    byId("legend").replaceChildren(...(grid ? colourLegend(layer) : this.classLegend()));
+    Object.assign(this.plot.dataset, { layer: layer.key, view: name });
+  }
+
+  classes() {
+    return Object.keys(CLASSES).filter((kind) => this.provinces.some((p) => classOf(p) === kind));
+  }
+
+  classTraces() {
+    return this.classes().map((kind) => {
+      const rings = this.provinces.filter((p) => classOf(p) === kind).flatMap((p) => p.rings);
+      const style = { fill: "toself", fillcolor: CLASSES[kind][1], line: { width: 0 } };
+      return lineTrace(inView(rings, this.view), this.view, style);
+    });
+  }
+
+  classLegend() {
+    const entry = (kind) => element("span", {}, swatch(kind), CLASSES[kind][0]);
+    return [element("div", { className: "classes" }, ...this.classes().map(entry))];
+  }
+
+  highlights() {
+    const outline = (province, color, width) => {
+      const path = province && svgPath(borders(province.rings, this.view), this.view);
+      return { type: "path", path: path || "M0,0", visible: Boolean(path), line: { color, width } };
+    };
+    return [
+      outline(this.selected, "#111", 4), outline(this.selected, "#ffe14d", 2),
+      outline(this.pointed, "#111", 3), outline(this.pointed, "#fff", 1.4),
+    ];
+  }
+
+  highlight() {
+    const changes = this.highlights().flatMap(({ path, visible }, at) => [
+      [`shapes[${at}].path`, path], [`shapes[${at}].visible`, visible]]);
+    return Plotly.relayout(this.plot, Object.fromEntries(changes));
+  }
+
+  select(province) {
+    this.selected = province;
+    return this.highlight();
+  }
+
+  // Select a province and bring it into sight, in the view that suits it.
+  reveal(province) {
+    this.selected = province;
+    const [, south, , north] = province.box;
+    const polar = south > 90 - CAP && north > 75 ? "north" : north < CAP - 90 && south < -70 ? "south" : "";
+    const name = polar || "world", view = VIEWS[name];
+    document.querySelector(`input[name=view][value=${name}]`).checked = true;
+    const boxes = province.rings.map((ring) => boundsOf(projectLine(ring, view)));
+    const whole = boundsOf(boxes.flatMap((box) => [box.slice(0, 2), box.slice(2)]));
+    // Of a province on both sides of the antimeridian, show the largest part.
+    const largest = boxes.reduce((a, b) => (boxArea(b) > boxArea(a) ? b : a));
+    const [x0, y0, x1, y1] = whole[2] - whole[0] > 300 ? largest : whole;
+    const margin = 6 + 0.2 * Math.max(x1 - x0, y1 - y0);
+    byId("map-panel").scrollIntoView({ block: "nearest" });
+    return this.draw([x0 - margin, y0 - margin, x1 + margin, y1 + margin]);
+  }
+
+  size() {
+    const margin = this.view.sign ? { l: 0, r: 0, t: 0, b: 0 } : { l: 32, r: 0, t: 0, b: 20 };
+    return { width: this.plot.clientWidth, height: this.plot.clientHeight, margin };
+  }
+
+  wholeView() {
+    const [x, y] = this.view.half;
+    return [-x, -y, x, y];
+  }
+
+  visible() {
+    const { xaxis, yaxis } = this.plot.layout;
+    return [xaxis.range[0], yaxis.range[0], xaxis.range[1], yaxis.range[1]];
+  }
+
+  // Axis ranges of the plot's own shape that hold a box, kept on the map where they can be.
+  ranges([x0, y0, x1, y1]) {
+    const { width, height, margin } = this.size(), [halfX, halfY] = this.view.half;
+    const across = width - margin.l, up = height - margin.b;
+    const scale = Math.max(Math.min(x1 - x0, 2 * halfX) / across, Math.min(y1 - y0, 2 * halfY) / up);
+    const around = (middle, reach, half) => {
+      const slack = Math.max(half - reach, 0), centre = Math.min(Math.max(middle, -slack), slack);
+      return [centre - reach, centre + reach];
+    };
+    return [
+      around((x0 + x1) / 2, (scale * across) / 2, halfX), around((y0 + y1) / 2, (scale * up) / 2, halfY),
+    ];
+  }
+
+  frame(box) {
+    const [x, y] = this.ranges(box);
+    return Plotly.relayout(this.plot, { "xaxis.range": x, "yaxis.range": y });
+  }
+
+  zoom(times) {
+    const [x0, y0, x1, y1] = this.visible();
+    const dx = ((x1 - x0) * (times - 1)) / 2, dy = ((y1 - y0) * (times - 1)) / 2;
+    return this.frame([x0 - dx, y0 - dy, x1 + dx, y1 + dy]);
+  }
+
+  // The longitude and latitude under the pointer, or null.
+  placeOf({ clientX, clientY }) {
+    const area = this.plot.querySelector(".nsewdrag").getBoundingClientRect();
+    const across = (clientX - area.left) / area.width, up = (area.bottom - clientY) / area.height;
+    if (Math.min(across, up) < 0 || Math.max(across, up) > 1) return null;
+    const [x0, y0, x1, y1] = this.visible();
+    return this.view.locate(x0 + across * (x1 - x0), y0 + up * (y1 - y0));
+  }
+
+  provinceAt(place) {
+    return (place && this.smallestFirst.find((province) => contains(province, ...place))) ?? null;
+  }
+
+  followPointer() {
+    let pressed = null;
+    this.plot.addEventListener("pointermove", (event) => {
+      if (!event.buttons) this.point(this.placeOf(event), event);
+    });
+    this.plot.addEventListener("pointerleave", (event) => {
+      if (event.pointerType === "mouse" && !event.buttons) this.point(null);
+    });
+    this.plot.addEventListener("pointerdown", (event) => {
+      pressed = event.button === 0 ? event : null;
+      byId("pointer").hidden = true;
+    });
+    // While a button is down, Plotly covers the page, so the release does not reach the map.
+    document.addEventListener("pointerup", (event) => {
+      const still = pressed && Math.hypot(event.x - pressed.x, event.y - pressed.y) < 5;
+      pressed = null;
+      if (!still) return;
+      const place = this.placeOf(event);
+      this.label(place, this.provinceAt(place), event);
+      this.onPick(this.provinceAt(place));
+    });
+  }
+
+  point(place, event) {
+    const province = this.provinceAt(place);
+    this.label(place, province, event);
+    if (province === this.pointed) return;
+    this.pointed = province;
+    this.highlight();
+    this.onPoint(province);
+  }
+
+  label(place, province, event) {
+    const label = byId("pointer");
+    label.hidden = !place;
+    if (!place) return;
+    const { layer, grid } = this;
+    const digits = grid && Math.min(Math.max(-Math.ceil(Math.log10(layer.grid.step)), 0), 12);
+    const value = grid ? `${fixed(valueAt(grid, ...place), digits)} ${layer.unit}` : province && className(province);
+    const where = `${degrees(place[1], 1, "NS")} ${degrees(place[0], 1, "EW")}`;
+    label.replaceChildren(
+      element("b", {}, province?.name), element("span", {}, [value, where].filter(Boolean).join(" · ")));
+    const frame = this.plot.getBoundingClientRect();
+    const x = event.clientX - frame.left, y = event.clientY - frame.top;
+    label.style.left = `${Math.max(Math.min(x + 14, frame.width - label.offsetWidth), 0)}px`;
+    label.style.top = `${y > frame.height - 70 ? y - label.offsetHeight - 12 : y + 18}px`;
+  }
+}

@@ -1,0 +1,90 @@
+// The page of a run.
+
+const numberColumn = (title, unit, field, digits, more = {}) =>
+  ({ title, unit, value: (p) => p[field], show: (p) => fixed(p[field], digits), ...more });
+
+const RUN_COLUMNS = [
+  numberColumn("Rank", null, "rank", 0, { rising: true }),
+  NAME_COLUMN,
+  CLASS_COLUMN,
+  numberColumn("Thickness", "km", "mean_thickness_km", 1, { minor: true }),
+  numberColumn("VIS", "SI km", "mean_vis", 2, { minor: true }),
+  numberColumn("Residual", "nT rms", "residual_rms_nt", 1, { minor: true }),
+  { title: "Suggested", unit: "change of VIS", value: (p) => p.suggested_multiplier, show: suggestion },
+  { title: "Gain", unit: "of misfit", value: (p) => p.misfit_removed, show: (p) => `${fixed(misfitShare(p), 1)}%` },
+];
+
+const EXPORTED = [
+  "rank", "name", "class", "rocks", "chi_max", "area_km2", "mean_thickness_km", "mean_vis",
+  "residual_mean_nt", "residual_rms_nt", "suggested_multiplier", "suggested_uncertainty",
+  "misfit_removed", "resolved",
+];
+
+async function startMap() {
+  const provinces = await unpackProvinces(DATA.provinces);
+  if (!provinces.length) return new ProvinceMap([], { onPoint() {}, onPick() {} }).start();
+
+  const describe = (province) => byId("card").replaceChildren(...(province ? provinceCard(province) : [
+    element("p", { className: "hint prompt" }, "Point at a province, or click one to select it. First to look at:"),
+    ...provinceCard(provinces[0]),
+  ]));
+  const select = (province) => {
+    table.select(province);
+    trial.select(province);
+    describe(province);
+  };
+  const trial = new Trial();
+  const map = new ProvinceMap(provinces, {
+    onPoint: (province) => describe(province ?? map.selected),
+    onPick: (province) => (map.select(province), select(province)),
+  });
+  const table = new ProvinceTable(provinces, {
+    columns: RUN_COLUMNS, sortedBy: 0, exported: EXPORTED, isFaint: (province) => !province.resolved,
+    onPick: (province) => (select(province), map.reveal(province)),
+  });
+  describe(null);
+  await map.start();
+}
+
+async function drawSpectra({ degree, observed_power, predicted_power, residual_power, correlation }) {
+  await drawChart("power", [
+    series("Observed", degree, observed_power, INK),
+    series("Predicted", degree, predicted_power, ACCENT),
+    series("Residual", degree, residual_power, WARM, { line: { color: WARM, width: 1.5, dash: "dot" } }),
+  ], DEGREE_AXIS, POWER_AXIS);
+  await drawChart("degree-correlation", [series("Correlation", degree, correlation, ACCENT)],
+    DEGREE_AXIS, { title: "Correlation", range: [Math.min(0, ...correlation) - 0.05, 1.02] });
+}
+
+function drawValidation({ damping, validation_curve: curve }) {
+  const x = curve.map(([tried]) => tried), y = curve.map(([, error]) => error);
+  const traces = [series("Error", x, y, ACCENT, { mode: "lines+markers" }), star(damping, y[x.indexOf(damping)])];
+  return drawChart("validation", traces,
+    { title: "Damping, nT²", type: "log", hoverformat: ".3~g" }, { title: "Held-out squared error, nT²" });
+}
+
+async function drawHistory(history) {
+  const x = history.map((_, at) => at), axis = namedAxis(history.map(({ name }) => name));
+  const points = (name, pick, color, more) =>
+    series(name, x, history.map(pick), color, { mode: "lines+markers", marker: { color, size: 8 }, ...more });
+  await drawChart("history-misfit", [
+    points("Model", (one) => one.misfit, ACCENT),
+    points("Zero model", (one) => one.misfit_zero_model, MUTED,
+      { mode: "lines", line: { color: MUTED, width: 1, dash: "dot" } }),
+  ], axis, { ...MISFIT_AXIS, rangemode: "tozero" });
+  const fitted = (one) => one.correlation_held_out != null;
+  await drawChart("history-correlation", [
+    points("Correlation (held out, if fitted)", (one) => one.correlation_held_out ?? one.correlation, ACCENT),
+    ...(history.some(fitted)
+      ? [points("In sample", (one) => (fitted(one) ? one.correlation : null), WARM, { mode: "markers" })] : []),
+  ], axis, { title: "Correlation", rangemode: "tozero" });
+}
+
+(async () => {
+  await startMap();
+  await drawSpectra(DATA.score.by_degree);
+  if (DATA.fit?.validation_curve.length) await drawValidation(DATA.fit);
+  await drawSweep(DATA.sweep);
+  if (DATA.history.length) await drawHistory(DATA.history);
+  document.body.dataset.ready = "true";
+})();

@@ -1,0 +1,134 @@
+// Exact scores for any factors and one province's multiplier, from stored inner products.
+// The docstring of `Diagnosis` describes them.
+
+const NO_FIELD = 1e-20; // as in the scores of a run
+
+const dot = (weights, values, offset = 0) =>
+  weights.reduce((sum, weight, at) => sum + weight * values[offset + at], 0);
+
+// The products observed·observed, observed·model and model·model under one weighting.
+function innerProducts(metric, factors, slider, multiplier) {
+  const totals = DATA.sliders[metric], amounts = [1, ...factors];
+  let cross = dot(amounts, totals[0], 1);
+  let power = dot(amounts, totals.slice(1).map((row) => dot(amounts, row, 1)));
+  const extra = slider?.parts.map((part) => (multiplier - slider.multiplier) * amounts[part]) ?? [];
+  extra.forEach((amount, at) => {
+    const row = slider[metric][at];
+    cross += amount * row[0];
+    power += amount * (2 * dot(amounts, row, 1) + dot(extra, row, totals.length));
+  });
+  return [totals[0][0], cross, power];
+}
+
+function scoresAt(...setting) {
+  const [zero, cross, power] = innerProducts("misfit", ...setting);
+  const [observed, shared, predicted] = innerProducts("field", ...setting);
+  return {
+    misfit: Math.max(zero - 2 * cross + power, 0),
+    correlation: predicted > NO_FIELD * observed ? shared / Math.sqrt(observed * predicted) : 0,
+  };
+}
+
+// Double quotes work in every shell, but leave a few marks live.
+function shellWord(text) {
+  if (/^[\w.=-]+$/.test(text)) return text;
+  return /["$`\\!]/.test(text) ? `'${text.replaceAll("'", "'\\''")}'` : `"${text}"`;
+}
+
+const yamlKey = (key) => /^[\w.]+$/.test(key) ? key : JSON.stringify(key).replace(
+  /[\u007f-\u00a0\ufeff\ufffe\uffff]/g, (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
+// A range and a number box that hold one value.
+class Slider {
+  constructor(id, reach, onChange) {
+    Object.assign(this, { range: byId(id), box: byId(`${id}-number`), reach });
+    this.range.oninput = () => {
+      this.box.value = this.value = this.range.valueAsNumber;
+      onChange();
+    };
+    this.box.oninput = () => {
+      if (!(this.box.valueAsNumber >= 0)) return;
+      this.range.value = this.value = this.box.valueAsNumber;
+      onChange();
+    };
+    this.box.onchange = () => this.set(this.value);
+  }
+
+  set(value) {
+    this.range.max = Math.max(this.reach, Math.ceil(1.5 * value));
+    this.range.value = this.box.value = this.value = value;
+  }
+}
+
+class Trial {
+  constructor() {
+    const update = () => this.update();
+    this.factors = Object.entries(DATA.sliders.factors).map(([key, configured]) =>
+      Object.assign(new Slider(key.split(".")[1], 1.5, update), { key, configured }));
+    this.multiplier = new Slider("multiplier", 4, update);
+    byId("reset").onclick = () => this.reset();
+    byId("best-multiplier").onclick = () => this.useBest();
+    for (const button of document.querySelectorAll("[data-copy]")) {
+      button.onclick = () => {
+        getSelection().selectAllChildren(byId(button.dataset.copy));
+        navigator.clipboard?.writeText(byId(button.dataset.copy).textContent).catch(() => {});
+      };
+    }
+    this.province = null;
+    this.reset();
+  }
+
+  reset() {
+    for (const factor of this.factors) factor.set(factor.configured);
+    this.select(this.province);
+  }
+
+  select(province) {
+    this.province = province;
+    this.multiplier.set(province?.slider.multiplier ?? 1);
+    const idle = !province?.slider.parts.length;
+    for (const id of ["multiplier", "multiplier-number", "best-multiplier"]) byId(id).disabled = idle;
+    byId("multiplier-label").textContent =
+      province ? `Multiplier of ${province.name}` : "Multiplier: select a province";
+    this.update();
+  }
+
+  scores(multiplier) {
+    return scoresAt(this.factors.map(({ value }) => value), this.province?.slider, multiplier);
+  }
+
+  // The misfit is a parabola in the multiplier.
+  useBest() {
+    const [a, b, c] = [0, 1, 2].map((multiplier) => this.scores(multiplier).misfit);
+    const curvature = a - 2 * b + c;
+    if (curvature > 0) this.multiplier.set(Number(Math.max(1 - (c - a) / (2 * curvature), 0).toFixed(3)));
+    this.update();
+  }
+
+  update() {
+    const scores = this.scores(this.multiplier.value);
+    for (const [name, digits, better] of [["misfit", 4, -1], ["correlation", 3, 1]]) {
+      const change = Number((scores[name] - DATA.score[name]).toFixed(digits));
+      byId(`tried-${name}`).textContent = fixed(scores[name], digits);
+      byId(`tried-${name}`).dataset.exact = scores[name];
+      const verdict = change * better > 0 ? "better" : "worse";
+      Object.assign(byId(`${name}-change`), change
+        ? { textContent: `${signed(change, digits)}, ${verdict}`, className: verdict }
+        : { textContent: "as run", className: "" });
+    }
+    // All three factors are given, since one alone would undo a config's `factors: 0.4`.
+    const settings = this.factors.map(({ key, value }) => [key, value]);
+    if (this.province && this.multiplier.value !== this.province.slider.multiplier) {
+      settings.push([this.province.key, this.multiplier.value]);
+    }
+    const options = settings.map(([key, value]) => `--set ${shellWord(`${key}=${value}`)}`);
+    const lines = settings.map(([key, value]) => `${yamlKey(key)}: ${value}`);
+    if (DATA.fit) {
+      options.unshift("crustmag run THIS_FOLDER --out NEW_FOLDER");
+      lines.unshift("extends: THIS_FOLDER");
+    }
+    byId("command").replaceChildren(
+      ...options.flatMap((option) => [" ", element("span", {}, option)]).slice(1));
+    byId("config-lines").textContent = lines.join("\n");
+  }
+}
