@@ -1,7 +1,8 @@
 """Time and peak memory of an inversion of the size in García-Abdeslem (2014).
 
 28,500 data every 4 km lie 15 km above nine layers of 3000 prisms of 10 × 15 km, cut by
-topography. The data are the direct field of two belts, with 1 nT of noise.
+topography. The data are the direct field of two belts whose sides cut through cells, with 1 nT of
+noise.
 
     python benchmarks/survey_inversion.py
 """
@@ -17,8 +18,13 @@ import xarray as xr
 from crustmag.survey import invert
 
 ALTITUDE_M, INCLINATION, DECLINATION, INTENSITY_NT = 15_000.0, 55.0, 10.0, 45_000.0
-BELTS_KM = np.array([[90, 150, 150, 675, -15, -3], [130, 200, 825, 1350, -15, -3]])
+BELTS_KM = np.array([[93, 147, 155, 668, -15, -3], [134, 196, 830, 1342, -15, -3]])
 CONTRAST_A_PER_M = 2.0
+
+
+def covered(centres: xr.DataArray, width: float, start: float, end: float) -> xr.DataArray:
+    """The fraction of each cell that lies between `start` and `end`."""
+    return ((centres + width / 2).clip(start, end) - (centres - width / 2).clip(start, end)) / width
 
 
 def main() -> None:
@@ -51,8 +57,7 @@ def main() -> None:
 
     model, fit = result.model, result.fit
     in_belts = sum(
-        (abs(model.y / 1000 - (s + n) / 2) < (n - s) / 2)
-        & (abs(model.x / 1000 - (w + e) / 2) < (e - w) / 2)
+        covered(model.y / 1000, 15, s, n) * covered(model.x / 1000, 10, w, e)
         for w, e, s, n, _, _ in BELTS_KM
     )
     correlation = float(xr.corr(model.vis - model.prior_vis, in_belts))

@@ -71,7 +71,7 @@ def test_analytic_signals(case):
 
 def test_reduction_to_the_pole_and_its_gradient(case):
     grids, direct = case
-    assert error(grids.reduced_to_pole, direct(angles=(90, 0))) < 0.02
+    assert error(grids.reduced_to_pole, direct(angles=(90, 0))) < 0.005
     slopes = derivatives(lambda *step: direct(*step, angles=(90, 0)))
     assert error(grids.gradient, np.hypot(*slopes[:2])) < 0.01
 
@@ -84,7 +84,7 @@ def test_pseudogravity_is_the_gravity_of_100_kg_for_each_ampere_square_metre():
     grids = maps(observed("prism")).grids
     difference = grids.pseudogravity - gravity()
     assert abs(difference - difference.mean()).max() < 0.03 * gravity().max()
-    assert error(grids.pseudogravity_gradient, np.hypot(*derivatives(gravity)[:2])) < 0.03
+    assert error(grids.pseudogravity_gradient, np.hypot(*derivatives(gravity)[:2])) < 0.005
 
 
 def test_smoothing_raises_the_gradients_alone():

@@ -96,7 +96,7 @@ def test_an_input_grid_is_never_replaced(refusal):
 @pytest.mark.parametrize(
     ("arguments", "complaint"),
     [
-        (MAPS.replace("survey.nc", "absent.nc"), "absent.nc: cannot be read"),
+        (MAPS.replace("survey.nc", "absent.nc"), "absent.nc: no such file"),
         (MAPS.replace("survey.nc", "layers.csv"), "layers.csv"),
         (f"{MAPS} --height -5", "must be above zero"),
         (f"{MAPS} --inclination 120", "between -90 and 90"),
@@ -136,7 +136,9 @@ def test_inversion_is_set_beside_a_run_and_may_take_its_level(summary):
     xr.DataArray(np.full((180, 360), 0.7), {"lat": lat, "lon": lon}, name="vis").to_netcdf(
         "run/vis.nc"
     )
-    found = summary(f"{INVERT} --crs {UTM} --layers layers.csv --model run --level model")
+    found = summary(
+        f"{INVERT} --crs {UTM} --continue-up 16000 --layers layers.csv --model run --level model"
+    )
     assert found["prior_vis_mean_si_km"] == approx(0.02 * 10 + 0.08 * 10)
     assert found["model_vis_mean_si_km"] == approx(0.7)
     assert "survey fixes the contrasts in VIS and the prior fixes its level" in found["note"]

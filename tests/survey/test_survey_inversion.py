@@ -51,6 +51,32 @@ def test_a_body_is_recovered(solved):
     assert abs(model.magnetisation[0]).max() < 0.15  # held by its weight
 
 
+def off_the_cells(altitude):
+    """A body whose sides cut through cells: its recovered and true contrast in VIS."""
+    box = [483e3, 519e3, 3274e3, 3323e3, -8000, -2000]
+    data = grid(lambda x, y: prisms(x, y, altitude, box, 2, 55, 10), X, Y)
+    noise = np.random.default_rng(0).normal(size=data.shape)
+    model = solve(data + noise, altitude_m=altitude).model
+    across, along = (
+        (np.minimum(axis + 4000, high) - np.maximum(axis - 4000, low)).clip(0) / 8000
+        for axis, low, high in ((model.x, *box[:2]), (model.y, *box[2:4]))
+    )
+    found, true = (vis.where(model.surveyed) for vis in (model.vis, BODY_VIS * along * across))
+    return found - found.mean(), true - true.mean()
+
+
+@pytest.mark.filterwarnings("error::crustmag._errors.InputWarning")
+def test_a_body_that_the_cells_do_not_fit_is_recovered_from_high_enough():
+    found, true = off_the_cells(12_000)
+    assert xr.corr(found, true) > 0.98
+    assert (found - true).std() < 0.06 * BODY_VIS
+
+
+def test_from_too_low_it_comes_out_striped_with_a_warning():
+    with pytest.warns(InputWarning, match=r"false stripes\. Continue them up by another 9000 m"):
+        off_the_cells(3000)
+
+
 def test_magnetisation_becomes_susceptibility_and_vis(solved):
     model = solved.model
     np.testing.assert_allclose(model.susceptibility, model.magnetisation / A_PER_M)
@@ -62,7 +88,8 @@ def test_the_prior_fixes_the_level_and_the_survey_the_contrasts():
     higher = [
         Layer(each.top_m, each.bottom_m, each.prior_a_per_m + 1, each.weight) for each in LAYERS
     ]
-    shift = solve(anomaly() + 250, layers=higher).model.vis - solve(anomaly()).model.vis
+    data = anomaly()[2:-2]
+    shift = solve(data + 250, layers=higher).model.vis - solve(data).model.vis
     np.testing.assert_allclose(shift, 8 / A_PER_M, rtol=1e-3)
 
 

@@ -101,11 +101,11 @@ def test_each_row_may_have_its_own_shape(analyse):
 
 
 def test_a_rock_takes_its_largest_sample_and_no_diamagnetism():
-    values = [("Gabbro", 0.02), ("gabbro", 0.07), ("salt", -1e-5), ("shale", None)]
+    values = [("Olivine gabbro", 0.02), ("olivine  gabbro", 0.07), ("salt", -1e-5), ("shale", None)]
     results = analyse_samples([Sample("A", *each) for each in values], intensity_nt=50_000)
     rows = rock_rows(results)
     assert dict(zip(rows.rock, rows.max_susceptibility_si, strict=True)) == {
-        "Gabbro": 0.07,
+        "Olivine gabbro": 0.07,
         "salt": 0,
     }
 

@@ -25,6 +25,9 @@ from crustmag.survey._terrain import PLAUSIBLE_ELEVATION_M, edge_level, ground_u
 Array = NDArray[np.float64]
 
 DATA_PER_CELL = 2.5  # along each axis, where the data are thinned by default
+SAFE_CLEARANCE = 1.5  # in cell widths
+ALTERNATION = -0.3  # correlation of successive steps: 0 at a contact, -1 for stripes
+NEGLIGIBLE_VIS = 0.01  # SI km
 MAX_PRISMS = 2_000_000
 MAX_ITERATIONS = 20_000
 TOLERANCE = 1e-7  # of the normal equations' residual, relative to their right-hand side
@@ -92,13 +95,6 @@ def invert(
     altitude_m += continue_up_m
     direction = unit_vector(inclination_deg, grid_declination(plane, declination_deg))
     mesh = Mesh(y, x, layers, ground, altitude_m, direction)
-    clearance, cell = altitude_m - mesh.ground_m.max(), max(x.cell_m, y.cell_m)
-    if clearance < cell / 4:
-        warn(
-            f"The data lie {clearance:.0f} m above cells {cell:.0f} m wide, which cannot explain "
-            f"their fine detail. Continue them up by about {cell:.0f} m (--continue-up), "
-            "or use smaller cells."
-        )
 
     prior = np.array([layer.prior_a_per_m for layer in layers])[:, None, None] * mesh.solid
     relief = mesh.anomaly(prior) - _level_block(data, y, x, layers, mesh, altitude_m, direction)
@@ -110,6 +106,11 @@ def invert(
     def vis(magnetisation: Array) -> Array:
         return (magnetisation * mesh.thickness_m).sum(axis=0) / unit_magnetisation / 1000
 
+    _check_resolution(
+        np.where(surveyed, vis(departure), np.nan),
+        altitude_m - mesh.ground_m.max(),
+        max(x.cell_m, y.cell_m),
+    )
     magnetisation = np.where(mesh.solid, prior + departure, np.nan)
     by_prism = {
         "magnetisation": (magnetisation, "A/m"),
@@ -247,6 +248,24 @@ def _solve(
             "A larger noise or larger weights make it better conditioned."
         )
     return departure.reshape(shape), len(steps)
+
+
+def _check_resolution(vis: Array, clearance_m: float, cell_m: float) -> None:
+    """Warn if the data hold finer detail than the cells, which answer it by alternating."""
+    shortfall = SAFE_CLEARANCE * cell_m - clearance_m
+    if shortfall > 0 and (clearance_m < cell_m / 4 or _alternates(vis) or _alternates(vis.T)):
+        warn(
+            f"The data lie {clearance_m:.0f} m above cells {cell_m:.0f} m wide, which cannot "
+            "explain their fine detail, so the VIS may have false stripes. Continue them up by "
+            f"another {shortfall:.0f} m (--continue-up), use smaller cells, or raise --noise."
+        )
+
+
+def _alternates(values: Array) -> bool:
+    """Whether the steps from row to row mostly undo each other."""
+    steps = np.diff(values, axis=0)
+    undone = np.nansum(steps[1:] * steps[:-1]) < ALTERNATION * np.nansum(steps**2)
+    return bool(undone and (np.abs(steps) > NEGLIGIBLE_VIS).any())
 
 
 def _dataset(nodes: Grid, variables: dict[str, tuple[NDArray, str]]) -> xr.Dataset:

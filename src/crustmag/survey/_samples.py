@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from crustmag._errors import InputError, warn
+from crustmag._geology.features import name_key
 from crustmag.survey._body import true_susceptibility
 from crustmag.survey._main_field import induced_magnetisation
 from crustmag.survey._ranges import require_between, require_finite, require_positive
@@ -85,7 +86,7 @@ def rock_rows(results: pd.DataFrame) -> pd.DataFrame:
     """Rows of the rock table from `analyse_samples`: the largest susceptibility of each rock."""
     measured = results[results.susceptibility_si.notna() & (results.rock != "")]
     rows = []
-    for _, group in measured.groupby(measured.rock.str.casefold(), sort=False):
+    for _, group in measured.groupby(measured.rock.map(name_key), sort=False):
         count, values = len(group), group.susceptibility_si
         rows.append(
             (

@@ -75,7 +75,7 @@ def draw_layers(model: xr.Dataset) -> Figure:
     shared = _limits(surveyed, signed=False)
     panels = [
         Panel(
-            f"{layer.top / 1000:g} to {layer.bottom / 1000:g} km below sea level",
+            f"Depth {layer.top / 1000:g} to {layer.bottom / 1000:g} km",
             layer,
             "SI",
             False,
@@ -84,8 +84,8 @@ def draw_layers(model: xr.Dataset) -> Figure:
         for layer in surveyed
         if layer.count()
     ]
-    figure, _ = _draw(panels, columns=4)
-    figure.suptitle("Susceptibility")
+    figure, _ = _draw(panels, columns=3 if len(panels) in (5, 6, 9) else 4)
+    figure.suptitle("Susceptibility, by depth below sea level")
     return figure
 
 
