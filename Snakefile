@@ -9,8 +9,8 @@ include: "workflow/rules/report.smk"
 
 
 rule all:
-    default_target: True
     """A scored model with its sweep, figures and report."""
+    default_target: True
     input:
         RESULTS,
         plan.kept(""),

@@ -1,15 +1,13 @@
 # The config is checked and split into one request per job before any rule runs.
 # `plan.inputs(RULE)` gives a job its request, and the cached files that the request names.
+# Paths start at the run folder.
 
 from crustmag._project.iterations import KEPT
 from crustmag._project.run_folder import ENSEMBLE_RESULTS, FIGURES, FIT_RESULTS, RESULTS
 from crustmag._workflow.layout import CACHE, FITTED, WORK
-from crustmag._workflow.rules import JOB, PYTHON, Rules
+from crustmag._workflow.rules import JOB, Rules
 
 plan = Rules.for_workflow(workflow)
-
-
-workdir: plan.out
 
 
 report: "../report/workflow.rst"
@@ -22,7 +20,7 @@ wildcard_constraints:
 
 
 onstart:
-    plan.begin(workflow.dag.needrun_jobs())
+    plan.begin(workflow)
 
 
 onsuccess:

@@ -3,7 +3,7 @@ rule rasterise:
     input:
         unpack(plan.inputs("rasterise")),
     output:
-        CACHE + "/rasterise/{key}.npz",
+        f"{CACHE}/rasterise/{{key}}.npz",
     log:
         "logs/rasterise/{key}.log",
     priority: 4
@@ -19,7 +19,7 @@ rule paint_edits:
     input:
         unpack(plan.inputs("paint_edits")),
     output:
-        CACHE + "/paint_edits/{key}.npz",
+        f"{CACHE}/paint_edits/{{key}}.npz",
     log:
         "logs/paint_edits/{key}.log",
     priority: 4
@@ -35,7 +35,7 @@ rule regrid_thickness:
     input:
         unpack(plan.inputs("regrid_thickness")),
     output:
-        CACHE + "/regrid_thickness/{key}.npy",
+        f"{CACHE}/regrid_thickness/{{key}}.npy",
     log:
         "logs/regrid_thickness/{key}.log",
     priority: 4
@@ -51,7 +51,7 @@ rule regrid_vis:
     input:
         unpack(plan.inputs("regrid_vis")),
     output:
-        CACHE + "/regrid_vis/{key}.npy",
+        f"{CACHE}/regrid_vis/{{key}}.npy",
     log:
         "logs/regrid_vis/{key}.log",
     priority: 4

@@ -5,7 +5,7 @@ rule vis:
         fit=plan.fitted,
     output:
         "{run}vis.nc",
-        WORK + "/{run}vis.json",
+        f"{WORK}/{{run}}vis.json",
     log:
         "logs/{run}vis.log",
     priority: 3
@@ -38,7 +38,7 @@ rule score:
     input:
         unpack(plan.inputs("score")),
         model="{run}model.shc",
-        vis=WORK + "/{run}vis.json",
+        vis=f"{WORK}/{{run}}vis.json",
         fit=plan.fitted,
     output:
         "{run}score.json",
@@ -91,7 +91,7 @@ rule score_published:
     input:
         unpack(plan.inputs("score_published")),
     output:
-        CACHE + "/score_published/{key}.json",
+        f"{CACHE}/score_published/{{key}}.json",
     log:
         "logs/score_published/{key}.log",
     threads: 1

@@ -3,7 +3,7 @@ rule sweep_responses:
     input:
         unpack(plan.inputs("sweep_responses")),
     output:
-        CACHE + "/sweep_responses/{key}.json",
+        f"{CACHE}/sweep_responses/{{key}}.json",
     log:
         "logs/sweep_responses/{key}.log",
     threads: 1
@@ -37,8 +37,8 @@ rule provinces:
     output:
         "{run}provinces.csv",
         "{run}provinces.gpkg",
-        WORK + "/{run}sliders.json",
-        WORK + "/{run}thickness.npy",
+        f"{WORK}/{{run}}sliders.json",
+        f"{WORK}/{{run}}thickness.npy",
     log:
         "logs/{run}provinces.log",
     priority: 2
@@ -70,7 +70,7 @@ rule ensemble_batch:
     input:
         unpack(plan.inputs("ensemble_batch")),
     output:
-        CACHE + "/ensemble_batch/{key}.npz",
+        f"{CACHE}/ensemble_batch/{{key}}.npz",
     log:
         "logs/ensemble_batch/{key}.log",
     threads: 1

@@ -69,8 +69,8 @@ rule report:
         provenance="{run}provenance.json",
         provinces="{run}provinces.gpkg",
         table="{run}sweep.csv",
-        sliders=WORK + "/{run}sliders.json",
-        thickness=WORK + "/{run}thickness.npy",
+        sliders=f"{WORK}/{{run}}sliders.json",
+        thickness=f"{WORK}/{{run}}thickness.npy",
         fit=plan.fitted,
     output:
         "{run}report.html",
@@ -104,7 +104,7 @@ rule keep_iteration:
         unpack(plan.inputs("keep_iteration")),
         results=expand("{{run}}{name}", name=KEPT),
     output:
-        WORK + "/{run}kept.json",
+        f"{WORK}/{{run}}kept.json",
     log:
         "logs/{run}keep_iteration.log",
     threads: 1

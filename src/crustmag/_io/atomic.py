@@ -13,10 +13,16 @@ PARTIAL_PREFIX = ".partial-"
 def atomic_path(target: Path) -> Iterator[Path]:
     """Yield a scratch path of the same name, and move it to `target` if the block succeeds."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=target.parent) as folder:
-        scratch = Path(folder) / target.name
-        yield scratch
-        move_into_place(scratch, target)
+    try:
+        with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=target.parent) as folder:
+            scratch = Path(folder) / target.name
+            yield scratch
+            move_into_place(scratch, target)
+    except OSError as error:
+        # A failed write names no file, or a scratch file that the user has never heard of.
+        if error.errno and PARTIAL_PREFIX in str(error.filename or PARTIAL_PREFIX):
+            error.filename = str(target)
+        raise
 
 
 def move_into_place(scratch: Path, target: Path) -> None:

@@ -4,19 +4,19 @@ import argparse
 import importlib
 import json
 import os
-import sys
 import tempfile
 import time
 import traceback
 import warnings
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crustmag._errors import InputError, InputWarning, explain_os_error
 from crustmag._io.atomic import move_into_place
-from crustmag._workflow import layout
+from crustmag._workflow import layout, lease
+from crustmag._workflow.disk import disk_full_message, is_disk_full
 from crustmag._workflow.receipts import Receipt, checksum, digest
 
 if TYPE_CHECKING:
@@ -77,9 +77,9 @@ class Job:
 
 
 def _say(text: str, log: Path) -> None:
-    with suppress(OSError):
-        sys.stderr.write("".join(f"{layout.MARK}{line}\n" for line in text.splitlines()))
-        sys.stderr.flush()
+    lines = "".join(f"{layout.MARK}{line}\n" for line in text.splitlines())
+    with suppress(OSError):  # Unbuffered, so that a closed pipe cannot fail the job as it exits.
+        os.write(2, lines.encode(errors="backslashreplace"))
     _write_log(text, log)
 
 
@@ -98,11 +98,10 @@ def _carry_out(job: Job, request_path: str) -> None:
     for path, expected in (job.request["checksums"] | read).items():
         if checksum(Path(path)) != expected:
             raise InputError(f"{path}: changed during the run. Run the same command again.")
-    if not Path(request_path).exists():
-        raise SystemExit(1)  # This job outlived its run, and a later one has finished since.
 
     written = {path.as_posix(): checksum(scratch) for path, scratch in job.outputs.items()}
     for_user = [str(one.message) for one in caught if issubclass(one.category, InputWarning)]
+    lease.quit_if_revoked(Path())
     # The receipt comes first, so that no result is ever taken for a file of the user's.
     Receipt(digest(job.request), request_path, read, written, for_user).write(Path(), job.name)
     for path, scratch in job.outputs.items():
@@ -127,26 +126,35 @@ def main() -> None:
     for library in ("OMP", "OPENBLAS", "MKL", "DUCC0", "GDAL"):
         os.environ[f"{library}_NUM_THREADS"] = str(arguments.threads)
     log = Path(arguments.log)
-    try:
-        log.write_bytes(b"")
-        Path(layout.SCRATCH).mkdir(exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=layout.SCRATCH, ignore_cleanup_errors=True) as scratch:
-            _carry_out(Job(arguments, Path(scratch)), arguments.request)
-        return
-    except KeyboardInterrupt:
-        problems: tuple[str, ...] = ()
-    except InputError as error:
-        problems = error.problems
-    except OSError as error:
-        problems = (explain_os_error(error),)
-    except MemoryError:
-        problems = ("out of memory. Use a coarser grid or fewer degrees.",)
-    except Exception as error:
-        _write_log(traceback.format_exc(), log)
-        problems = (f"a fault in crustmag ({error!r}). {log.absolute()} has the details.",)
-    for problem in problems:
-        _say(f"error: {problem}", log)
-    raise SystemExit(1)
+    lease.quit_if_revoked(Path())
+    lease.watch(Path())
+    # The scratch folder outlasts a failure, which is how a full disk can still be told.
+    with ExitStack() as stack:
+        try:
+            log.write_bytes(b"")
+            Path(layout.SCRATCH).mkdir(exist_ok=True)
+            folder = tempfile.TemporaryDirectory(dir=layout.SCRATCH, ignore_cleanup_errors=True)
+            _carry_out(Job(arguments, Path(stack.enter_context(folder))), arguments.request)
+        except KeyboardInterrupt:
+            raise SystemExit(1) from None
+        except Exception as error:
+            lease.quit_if_revoked(Path())
+            for problem in _explain(error, log):
+                _say(f"error: {problem}", log)
+            raise SystemExit(1) from None
+
+
+def _explain(error: Exception, log: Path) -> tuple[str, ...]:
+    if isinstance(error, InputError):
+        return error.problems
+    if isinstance(error, MemoryError):
+        return ("out of memory. Use a coarser grid or fewer degrees.",)
+    if is_disk_full(Path(), str(error)):
+        return (disk_full_message(Path.cwd()),)
+    if isinstance(error, OSError):
+        return (explain_os_error(error),)
+    _write_log(traceback.format_exc(), log)
+    return (f"a fault in crustmag ({error!r}). {log.absolute()} has the details.",)
 
 
 if __name__ == "__main__":

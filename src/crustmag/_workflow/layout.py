@@ -8,6 +8,7 @@ PREVIOUS = f"{WORK}/previous"
 SCRATCH = f"{WORK}/scratch"
 PLAN = f"{WORK}/plan.json"
 LOCK = f"{WORK}/lock"
+LEASE = f"{WORK}/lease"
 
 FIT = "fit/"
 FITTED = f"{FIT}fit.json"

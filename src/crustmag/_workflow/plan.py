@@ -3,19 +3,33 @@
 import json
 import os
 import secrets
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from crustmag._config.schema import Config
+from crustmag._errors import InputError, warn
 from crustmag._grid import Grid
 from crustmag._io.atomic import write_text
 from crustmag._project import iterations
-from crustmag._workflow import layout
-from crustmag._workflow.receipts import Audit, Receipt, digest
+from crustmag._project.run_folder import ENSEMBLE_RESULTS, FIT_RESULTS, RESULTS
+from crustmag._project.tables import read_tables
+from crustmag._workflow import layout, safety
+from crustmag._workflow.receipts import Audit, Receipt, checksum, digest
 from crustmag._workflow.requests import Request, Requests
 
 _LONG_AGO = 946_684_800  # 2000-01-01
+_RESULTS = {"all": RESULTS, "fit": RESULTS + FIT_RESULTS, "ensemble": RESULTS + ENSEMBLE_RESULTS}
+_DECIDING_JOB = {"fit": "fit_multipliers", "ensemble": "ensemble_spread"}
+
+
+def check_goal(config: Config, goal: str) -> None:
+    """Refuse what can be refused before the run folder is touched."""
+    if config.vis and goal == "fit":
+        raise InputError("A ready VIS grid has no provinces to fit. Remove the key `vis`.")
+    if not config.vis:
+        read_tables(config)
 
 
 @dataclass(frozen=True)
@@ -26,9 +40,32 @@ class Plan:
     config: Config
     requests: Requests
 
+    @classmethod
+    def make(cls, config: Config, out: Path, goal: str) -> "Plan":
+        """Clear up after any unfinished run, and plan this one. The caller holds the lock."""
+        safety.roll_back(out)
+        plan = cls(out, config, Requests(config, out, name_the_fit=goal == "fit"))
+        safety.refuse_to_overwrite(out, _RESULTS[goal], plan.input_files)
+        for other, job in _DECIDING_JOB.items():
+            receipt = Receipt.read(out, job)
+            outdated = receipt and receipt.digest != digest(plan.requests.jobs[job])
+            if outdated and other != goal and (out / other).is_dir():
+                warn(f"{out / other}: was made from other inputs. `crustmag {other}` renews it.")
+        return plan
+
     @property
     def input_files(self) -> list[str]:
         return [path for files in self.requests.checksums.values() for path in files]
+
+    def changed_inputs(self) -> list[str]:
+        """The input files that are no longer as they were when the plan was made."""
+        planned = (file for files in self.requests.checksums.values() for file in files.items())
+        return [path for path, expected in planned if checksum(Path(path)) != expected]
+
+    def outdated_results(self, goal: str) -> list[str]:
+        """The results of a goal that are in the folder, and are not what this plan asks for."""
+        current = {path for one in self.receipts(goal).values() if one for path in one.outputs}
+        return [p for p in _RESULTS[goal] if p not in current and (self.out / p).exists()]
 
     def receipts(self, goal: str | None = None) -> dict[str, Receipt | None]:
         """Each job of a goal, or of all goals, with its receipt if that still holds."""
@@ -46,6 +83,8 @@ class Plan:
         A request is an input of its job. A job whose receipt fails gets a new file, which makes
         Snakemake redo that job and all after it.
         """
+        safety.mend_snakemake_state(self.out)
+        self._undo_future_dates()
         jobs = {}
         for name, receipt in self.receipts().items():
             request = self.requests.jobs[name]
@@ -61,6 +100,14 @@ class Plan:
         plan = {"jobs": jobs, "input_files": self.input_files, **self._size()}
         write_text(self.out / layout.PLAN, json.dumps({"plan": plan}, indent=1))
         return plan
+
+    def _undo_future_dates(self) -> None:
+        """Snakemake goes by dates, and would take a result from the future for up to date."""
+        now = time.time()
+        results = (self.out / path for path in (*RESULTS, *FIT_RESULTS, *ENSEMBLE_RESULTS))
+        for file in (*results, *(self.out / layout.WORK).rglob("*.*")):
+            if file.is_file() and file.stat().st_mtime > now:
+                os.utime(file, (now - 2, now - 2))
 
     def _is_unkept(self, request: Request) -> bool:
         record = request["options"].get("record")

@@ -5,13 +5,16 @@ A result counts as up to date only while its receipt holds, whatever the files' 
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
+from crustmag._errors import warn
 from crustmag._io.atomic import write_text
 from crustmag._workflow.layout import RECEIPTS
+
+_FORMAT = 1
 
 
 def digest(content: Any) -> str:
@@ -43,17 +46,26 @@ class Receipt:
     warnings: list[str]
 
     def write(self, out: Path, job: str) -> None:
-        write_text(out / receipt_path(job), json.dumps(asdict(self), indent=1))
+        content = asdict(self)
+        sealed = {"format": _FORMAT, "seal": digest(content), **content}
+        write_text(out / receipt_path(job), json.dumps(sealed, indent=1))
 
     @classmethod
     def read(cls, out: Path, job: str) -> "Receipt | None":
         """None if there is none, or a damaged one."""
         try:
-            said = json.loads((out / receipt_path(job)).read_bytes())
-            files = dict(said["inputs"]), dict(said["outputs"])
-            return cls(said["digest"], said["request"], *files, list(said["warnings"]))
+            said = dict(json.loads((out / receipt_path(job)).read_bytes()))
+            whole = said.pop("format") == _FORMAT and said.pop("seal") == digest(said)
+            return cls(**said) if whole else None
         except (OSError, ValueError, TypeError, KeyError):
             return None
+
+
+def repeat_warnings(receipts: Iterable[Receipt | None]) -> None:
+    """Warn as the jobs did, which may have been in an earlier run or on another node."""
+    for receipt in filter(None, receipts):
+        for text in receipt.warnings:
+            warn(text)
 
 
 class Audit:

@@ -1,18 +1,26 @@
 """What the Snakefile needs of the plan. Every job on a cluster imports this, so it stays light."""
 
 import json
+import os
+import shlex
+import signal
 import sys
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from crustmag._cli.messages import plain_messages
 from crustmag._errors import InputError
-from crustmag._workflow import layout, safety
+from crustmag._workflow import layout, lease, safety
+from crustmag._workflow.receipts import repeat_warnings
 
-_JOB = "-P -m crustmag._workflow.job --threads {threads} --log {log:q}"
-JOB = f"{{PYTHON:q}} {_JOB} --request {{input.request:q}} --input {{input:q}} --output {{output:q}}"
-PYTHON = sys.executable
+_PYTHON = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
+JOB = (
+    _PYTHON + " -P -m crustmag._workflow.job --threads {threads} --log {log:q}"
+    " --request {input.request:q} --input {input:q} --output {output:q}"
+)
+_FOLDER = "CRUSTMAG_RUN_FOLDER"  # Snakemake does not tell cluster jobs its --directory.
 
 _Wildcards = Any
 
@@ -26,17 +34,26 @@ class Rules:
 
     @classmethod
     def for_workflow(cls, workflow: Any) -> "Rules":
-        """Take the plan that `crustmag run` made or, under plain `snakemake`, make one."""
-        given = dict(workflow.config_settings.config or {})
+        """Take the plan that `crustmag run` made or, under plain `snakemake`, make one.
+
+        Either way the run folder becomes the working directory.
+        """
+        settings = workflow.config_settings
+        given = dict(text.partition("=")[::2] for text in settings.config_args or ())
         with plain_messages():
-            if "plan" in workflow.config:
-                if given:
-                    raise InputError("crustmag takes --set KEY=VALUE in place of --config.")
-                return cls(Path.cwd(), workflow.config["plan"])
-            out = Path(str(given.pop("out", workflow.config.get("out", "results")))).absolute()
-            if not workflow.is_main_process:
-                return cls(out, json.loads((out / layout.PLAN).read_bytes())["plan"])
-            return cls(out, _make_plan(out, workflow.config_settings.configfiles, given))
+            if any(Path(file).match(layout.PLAN) for file in settings.configfiles):
+                out, plan = Path(settings.configfiles[0]).parents[1], workflow.config["plan"]
+            elif workflow.is_main_process:
+                out = Path(given.pop("out", "results")).expanduser().absolute()
+                plan = _make_plan(out, settings.configfiles, given)
+            else:
+                out = Path(os.environ.get(_FOLDER) or given.get("out", "results")).absolute()
+                plan = json.loads((out / layout.PLAN).read_bytes())["plan"]
+            os.chdir(out)
+        os.environ[_FOLDER] = str(out)
+        if not workflow.is_main_process:
+            lease.quit_if_revoked(out)  # Before Snakemake deletes the outputs of a later run.
+        return cls(out, plan)
 
     def inputs(self, stage: str) -> Callable[[_Wildcards], dict[str, Any]]:
         """A job's request, and the cached files that it names: map, thickness, grids and so on."""
@@ -65,14 +82,24 @@ class Rules:
         growing = bytes_per_cell * self._plan["cells"] + bytes_per_coefficient * coefficients
         return int(base_mb + growing // 1_000_000)
 
-    def begin(self, jobs: Iterable[Any]) -> None:
+    def begin(self, workflow: Any) -> None:
+        """Make the folder ready for the jobs that are due."""
         due = {
-            _job_name(job.rule.name, job.wildcards): list(job.output) for job in jobs if job.output
+            _job_name(job.rule.name, job.wildcards): list(map(str, job.output))
+            for job in workflow.dag.needrun_jobs()
+            if job.output
         }
         with plain_messages():
-            outputs = [str(output) for files in due.values() for output in files]
+            if workflow.touch:
+                raise InputError("--touch has no use here: results go by content, not by date.")
+            outputs = [output for files in due.values() for output in files]
             safety.refuse_to_overwrite(self.out, outputs, self._plan["input_files"])
-            safety.begin(self.out, {job: list(map(str, files)) for job, files in due.items()})
+            safety.begin(self.out, due)
+        with suppress(ValueError):  # Only the main thread can take signals.
+            signal.signal(signal.SIGINT, self._interrupt)
+        if workflow.local_exec:
+            # The limit spares a cluster's queue. Its timer would hold up the exit for a second.
+            workflow.scheduler.job_rate_limiter = None
 
     def finish(self) -> None:
         safety.finish(
@@ -80,8 +107,15 @@ class Rules:
         )
 
     def fail(self) -> None:
-        if safety.roll_back(self.out):
-            print(f"{layout.MARK}The results of the last run stay as they were.", file=sys.stderr)
+        with plain_messages():
+            if safety.roll_back(self.out):
+                print(f"{layout.MARK}{safety.PUT_BACK}", file=sys.stderr)
+
+    def _interrupt(self, *_: object) -> None:
+        """Stop the jobs. A second signal must not keep Snakemake from cancelling those queued."""
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        lease.revoke(self.out)
+        raise KeyboardInterrupt
 
 
 def _job_name(stage: str, wildcards: _Wildcards) -> str:
@@ -89,15 +123,21 @@ def _job_name(stage: str, wildcards: _Wildcards) -> str:
     return f"{stage}/{key}" if key else wildcards.get("run", "") + stage
 
 
-def _make_plan(out: Path, files: Iterable[Path], overrides: dict[str, Any]) -> dict[str, Any]:
-    from crustmag._config.load import load_config
-    from crustmag._workflow.plan import Plan
-    from crustmag._workflow.requests import Requests
+def _make_plan(out: Path, files: Iterable[Path], given: dict[str, str]) -> dict[str, Any]:
+    from crustmag._config.load import PROJECT_FILE, load_config, parse_assignments
+    from crustmag._workflow.plan import Plan, check_goal
 
-    named = [*files, *filter(None, [overrides.pop("config", None)])]
+    named: list[Path | str] = [*files, *filter(None, [given.pop("config", None)])]
     if len(named) > 1:
         raise InputError("Give one config. Its key `extends` can name another.")
-    config = load_config(named[0] if named else "default", overrides, origin="--config")
+    named.append(PROJECT_FILE if Path(PROJECT_FILE).is_file() else "default")
+    # Values are read again as --set reads them: Snakemake takes all within braces for text.
+    overrides = parse_assignments(f"{key}={value}" for key, value in given.items())
+    config = load_config(named[0], overrides, origin="--config")
+    # Snakemake tells a workflow its targets only after it has read the rules.
+    goal = next((goal for goal in ("fit", "ensemble") if goal in sys.argv[1:]), "all")
+    check_goal(config, goal)
     safety.lock(out)
-    safety.roll_back(out)
-    return Plan(out, config, Requests(config, out, name_the_fit=False)).write()
+    plan = Plan.make(config, out, goal)
+    repeat_warnings(plan.receipts(goal).values())
+    return plan.write()
