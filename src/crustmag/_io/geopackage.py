@@ -13,15 +13,17 @@ from pathlib import Path
 from typing import Any
 
 import geopandas
+import numpy as np
 import pandas
 import pyogrio
 
 from crustmag._io import qgis_styles
 
 _NO_DATE = "2000-01-01T00:00:00.000Z"  # so that the same content gives the same bytes
+_NUMBERS = ("susceptibility", "vis", "correlation_held_out")  # even where all are blank
 _STYLE_COLUMNS = (
     *("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column"),
-    *("styleName", "styleQML", "styleSLD", "useAsDefault", "description"),
+    *("styleName", "styleQML", "styleSLD", "useAsDefault", "description", "owner", "ui"),
 )
 
 
@@ -51,21 +53,22 @@ def write_layer(
     }
     if "class" in columns:
         styles["class"] = qgis_styles.by_class()
-    write_layers(path, [StyledLayer(layer, columns, outlines, styles)])
+    numbers = {name: np.array(columns[name], dtype=float) for name in _NUMBERS if name in columns}
+    write_layers(path, [StyledLayer(layer, {**columns, **numbers}, outlines, styles)])
 
 
 def write_layers(path: Path, layers: Sequence[StyledLayer]) -> None:
     """Write straight to `path`; the caller makes that atomic."""
     first, *others = map(_serialise, layers)
     styles = [
-        ("", "", layer.name, "geom", name, qml, "", index == 0, name)
+        ("", "", layer.name, "geom", name, qml, "", index == 0, name, "", "")
         for layer in layers
         for index, (name, qml) in enumerate(layer.styles.items())
     ]
     if styles:
-        others.append(
-            _through_gdal(pandas.DataFrame(styles, columns=_STYLE_COLUMNS), "layer_styles")
-        )
+        table = pandas.DataFrame(styles, columns=_STYLE_COLUMNS)
+        table["update_time"] = pandas.Timestamp(_NO_DATE)  # QGIS finds no style without it.
+        others.append(_through_gdal(table, "layer_styles"))
     with closing(sqlite3.connect(":memory:", isolation_level=None)) as database:
         database.deserialize(first)
         for other in others:

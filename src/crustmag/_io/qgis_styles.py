@@ -149,4 +149,4 @@ def _label(root: Element, up_to_scale: int | None = None) -> None:
     SubElement(settings, "text-format", wrapChar="", autoWrapLength="22")
     SubElement(settings, "placement", placement="4")  # horizontal, where the polygon has room
     limit = {"scaleVisibility": "1", "scaleMin": "0", "scaleMax": str(up_to_scale)}
-    SubElement(settings, "rendering", limit if up_to_scale else {}, drawLabels="1")
+    SubElement(settings, "rendering", limit if up_to_scale else {}, drawLabels="1", obstacle="0")
