@@ -14,7 +14,7 @@ Layer = dict[str, Any]
 
 _BUDGET = 1_000_000  # bytes for each of at most five grids
 _SAMPLE_ROWS = 180
-_ROUND_NUMBERS = (1, 1.2, 1.6, 2, 2.4, 3, 4, 5, 6, 8, 10)
+_ROUND_NUMBERS = (1, 1.2, 1.6, 2, 2.4, 2.8, 3.2, 4, 4.8, 6, 8, 10)  # each with round quarters
 
 
 def vis_layer(vis: Array) -> Layer:

@@ -12,7 +12,17 @@ from markupsafe import Markup
 from crustmag._errors import InputError
 
 _HERE = Path(__file__).parent
-_SHARED_SCRIPTS = ("text", "unpack", "views", "outlines", "raster", "map", "table", "charts")
+_SHARED_SCRIPTS = (
+    "text",
+    "unpack",
+    "views",
+    "outlines",
+    "raster",
+    "map",
+    "table",
+    "explore",
+    "charts",
+)
 
 
 def render(template: str, scripts: Sequence[str], data: Mapping[str, Any], **context: Any) -> str:
@@ -28,7 +38,7 @@ def render(template: str, scripts: Sequence[str], data: Mapping[str, Any], **con
     environment.filters |= {"misfit": misfit_text, "correlation": correlation_text}
     own = [_HERE / "static" / f"{name}.js" for name in (*_SHARED_SCRIPTS, *scripts)]
     styles = [_HERE / "static" / f"{name}.css" for name in ("page", "map")]
-    return environment.get_template(template).render(
+    page = environment.get_template(template).render(
         style=_verbatim(styles),
         plotly=_verbatim([package_file("plotly", "package_data/plotly.min.js")]),
         script=_verbatim(own),
@@ -36,6 +46,7 @@ def render(template: str, scripts: Sequence[str], data: Mapping[str, Any], **con
         layers=data["layers"],
         **context,
     )
+    return page.encode(errors="replace").decode()  # A file's name need not be valid Unicode.
 
 
 def package_file(package: str, name: str) -> Path:

@@ -8,6 +8,7 @@ from typing import Any
 from crustmag._config import sources
 from crustmag._config.yaml_file import to_yaml
 from crustmag._field.coefficients import Array
+from crustmag._project.province_layer import ProvinceLayer
 from crustmag._report import verdict
 from crustmag._report.geography import coastlines, pack_provinces
 from crustmag._report.layers import (
@@ -19,7 +20,6 @@ from crustmag._report.layers import (
     vis_layer,
 )
 from crustmag._report.page import render
-from crustmag._report.province_layer import ProvinceLayer
 from crustmag._report.sweep_plots import sweep_plots
 
 Record = Mapping[str, Any]

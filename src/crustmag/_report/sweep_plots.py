@@ -26,7 +26,9 @@ def sweep_plots(
     with table.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
         sweep = _Sweep(summary, text)
         varied = [key for key, values in sweep.keys.items() if len(values) > 1]
-        curves = [sweep.curve(key) | {"configured": configured.get(key)} for key in varied]
+        curves: list[Plot] = [
+            sweep.curve(key) | {"configured": configured.get(key)} for key in varied
+        ]
         by_effect = sorted(curves, key=lambda curve: -np.ptp(curve["misfit"]))
         chosen = {curve["key"] for curve in by_effect[:_HEAT_MAP_KEYS]}
         pairs = itertools.combinations([key for key in varied if key in chosen], 2)

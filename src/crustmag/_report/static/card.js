@@ -16,12 +16,6 @@ function advice(province) {
     `to remove ${fixed(misfitShare(province), 1)}% of the misfit.`;
 }
 
-function rockList(rocks) {
-  const counts = new Map();
-  for (const rock of rocks.split("; ")) counts.set(rock, (counts.get(rock) ?? 0) + 1);
-  return [...counts].map(([rock, count]) => (count > 1 ? `${rock} × ${count}` : rock)).join(", ");
-}
-
 function material(province) {
   if (province.vis != null) return `None listed: VIS is fixed at ${rounded(province.vis)} SI km.`;
   if (province.susceptibility != null) return "None listed: the susceptibility is given.";

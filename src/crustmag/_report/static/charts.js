@@ -41,4 +41,4 @@ function namedAxis(names, title) {
 
 const DEGREE_AXIS = { title: "Spherical harmonic degree" };
 const MISFIT_AXIS = { title: "Misfit, nT²" };
-const POWER_AXIS = { title: "Power, nT²", type: "log" };
+const POWER_AXIS = { title: "Power, nT²", type: "log", minorloglabels: "complete" };

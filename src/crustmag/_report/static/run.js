@@ -1,8 +1,5 @@
 // The page of a run.
 
-const numberColumn = (title, unit, field, digits, more = {}) =>
-  ({ title, unit, value: (p) => p[field], show: (p) => fixed(p[field], digits), ...more });
-
 const RUN_COLUMNS = [
   numberColumn("Rank", null, "rank", 0, { rising: true }),
   NAME_COLUMN,
@@ -22,34 +19,17 @@ const EXPORTED = [
 
 async function startMap() {
   const provinces = await unpackProvinces(DATA.provinces);
-  if (!provinces.length) return new ProvinceMap([], { onPoint() {}, onPick() {} }).start();
-
-  const describe = (province) => byId("card").replaceChildren(...(province ? provinceCard(province) : [
-    element("p", { className: "hint prompt" }, "Point at a province, or click one to select it. First to look at:"),
-    ...provinceCard(provinces[0]),
-  ]));
-  const select = (province) => {
-    table.select(province);
-    trial.select(province);
-    describe(province);
-  };
-  const trial = new Trial();
-  const map = new ProvinceMap(provinces, {
-    onPoint: (province) => describe(province ?? map.selected),
-    onPick: (province) => (map.select(province), select(province)),
+  const trial = provinces.length ? new Trial() : null;
+  await explore(provinces, {
+    card: provinceCard, firstIs: "First to look at", columns: RUN_COLUMNS, exported: EXPORTED,
+    isFaint: (province) => !province.resolved, onSelect: (province) => trial.select(province),
   });
-  const table = new ProvinceTable(provinces, {
-    columns: RUN_COLUMNS, sortedBy: 0, exported: EXPORTED, isFaint: (province) => !province.resolved,
-    onPick: (province) => (select(province), map.reveal(province)),
-  });
-  describe(null);
-  await map.start();
 }
 
 async function drawSpectra({ degree, observed_power, predicted_power, residual_power, correlation }) {
   await drawChart("power", [
     series("Observed", degree, observed_power, INK),
-    series("Predicted", degree, predicted_power, ACCENT),
+    series("Predicted", degree, predicted_power, "#2b93c9"),
     series("Residual", degree, residual_power, WARM, { line: { color: WARM, width: 1.5, dash: "dot" } }),
   ], DEGREE_AXIS, POWER_AXIS);
   await drawChart("degree-correlation", [series("Correlation", degree, correlation, ACCENT)],

@@ -2,6 +2,9 @@
 
 const PAGE_ROWS = 15;
 
+const numberColumn = (title, unit, field, digits, more = {}) =>
+  ({ title, unit, value: (p) => p[field], show: (p) => fixed(p[field], digits), ...more });
+
 const NAME_COLUMN = {
   title: "Province", text: true, value: (province) => province.name,
   show: (province) => element("button", { className: "link" }, province.name),
@@ -13,10 +16,10 @@ const CLASS_COLUMN = {
 
 class ProvinceTable {
   // A column has a `title`, a `value` to sort by and what to `show`; a `minor` one hides on phones.
-  // The provinces come sorted by the column `sortedBy`. `exported` names the fields of the CSV file.
-  constructor(provinces, { columns, sortedBy, exported, onPick, isFaint }) {
+  // The provinces come sorted by the first column. `exported` names the fields of the CSV file.
+  constructor(provinces, { columns, exported, onPick, isFaint }) {
     Object.assign(this, { provinces, columns, onPick, isFaint, page: 0, selected: null });
-    this.order = { column: columns[sortedBy], sign: 1 };
+    this.order = { column: columns[0], sign: 1 };
     this.words = new Map(provinces.map(
       (p) => [p, folded([p.name, className(p), p.rocks, p.group].join(" "))]));
     this.table = byId("province-table");

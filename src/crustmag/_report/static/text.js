@@ -57,6 +57,12 @@ function swatch(kind) {
   return made;
 }
 
+function rockList(rocks) {
+  const counts = new Map();
+  for (const rock of rocks.split("; ")) counts.set(rock, (counts.get(rock) ?? 0) + 1);
+  return [...counts].map(([rock, count]) => (count > 1 ? `${rock} × ${count}` : rock)).join(", ");
+}
+
 // Pairs of a term and its value; those without a value are left out.
 const facts = (pairs) =>
   element("dl", {}, ...pairs.filter(([, value]) => value).flatMap(

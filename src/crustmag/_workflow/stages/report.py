@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from crustmag._project.province_layer import read_province_layer
 from crustmag._project.run_folder import read_json, read_variable
-from crustmag._report.province_layer import read_province_layer
 from crustmag._report.run_page import FIELDS, Run, run_page
 from crustmag._workflow.job import Job
 
@@ -30,4 +30,4 @@ def report(job: Job) -> None:
         parent=job.options["parent"],
         history=job.options["history"],
     )
-    job.output().write_text(run_page(run), encoding="utf-8", errors="replace")
+    job.output().write_text(run_page(run), encoding="utf-8")

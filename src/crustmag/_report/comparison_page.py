@@ -1,0 +1,70 @@
+"""The page of a comparison."""
+
+from pathlib import Path
+
+from crustmag._project.comparison import LEAST_CHANGE, Comparison
+from crustmag._report.comparison_text import findings, headline
+from crustmag._report.geography import coastlines, pack_provinces
+from crustmag._report.layers import Layer, colour_limit, field_layer
+from crustmag._report.page import render
+
+_MARK = b'<meta name="generator" content="crustmag comparison,'
+_MOST_CHANGES = 2_000  # under each heading
+
+
+def comparison_page(comparison: Comparison) -> str:
+    packed, shown = pack_provinces(*comparison.provinces)
+    data = {
+        "layers": _layers(comparison),
+        "coastlines": coastlines(),
+        "provinces": packed,
+        "by_degree": [run.score["by_degree"] for run in comparison.runs],
+    }
+    credits = {one["credit"] for run in comparison.runs for one in run.provenance["inputs"]}
+    return render(
+        "comparison.html",
+        ("comparison",),
+        data,
+        comparison=comparison,
+        headline=headline(comparison),
+        findings=list(findings(comparison)),
+        shown_provinces=shown,
+        least_change=LEAST_CHANGE,
+        most_changes=_MOST_CHANGES,
+        credits=sorted(filter(None, credits)),
+    )
+
+
+def is_comparison_page(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return _MARK in file.read(300)
+
+
+def _layers(comparison: Comparison) -> list[Layer]:
+    if (residuals := comparison.residuals) is None:
+        return []
+    before, after = residuals.maps
+    limit, where = colour_limit(before, after), f"vertical field at {residuals.altitude_km:g} km"
+    # Rounding noise between equal runs must not be stretched over the whole colour scale.
+    floor = before / 1000
+    difference, gain = after - before, abs(after) - abs(before)
+    return [
+        field_layer("first", "Residual A", f"Residual of A, {where}", before, limit),
+        field_layer("second", "Residual B", f"Residual of B, {where}", after, limit),
+        field_layer(
+            "difference",
+            "Difference",
+            "Residual of B less that of A",
+            difference,
+            colour_limit(difference, floor),
+        ),
+        field_layer(
+            "gain",
+            "Better or worse",
+            "Change in the residual's size: blue is better in B, red worse",
+            gain,
+            colour_limit(gain, floor),
+        ),
+    ]

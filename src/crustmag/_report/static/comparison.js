@@ -1,0 +1,46 @@
+// The page of a comparison.
+
+const OUTCOMES = { better: "Better in B", worse: "Worse in B", same: "About the same" };
+
+const outcome = (p) => element("span", { className: p.outcome }, OUTCOMES[p.outcome]);
+const rmsChange = (p) => p.rms_after - p.rms_before;
+
+const COMPARISON_COLUMNS = [
+  numberColumn("Rank", null, "rank", 0, { rising: true, minor: true }),
+  NAME_COLUMN,
+  CLASS_COLUMN,
+  numberColumn("Residual A", "nT rms", "rms_before", 2, { minor: true }),
+  numberColumn("Residual B", "nT rms", "rms_after", 2, { minor: true }),
+  { title: "Change", unit: "nT", value: rmsChange, show: (p) => signed(rmsChange(p), 2) },
+  { title: "Gain", unit: "worldwide", value: (p) => p.gain, show: (p) => `${signed(p.gain, 2)}%` },
+  { title: "Outcome", text: true, value: (p) => p.outcome, show: outcome },
+];
+
+const comparisonCard = (p) => [
+  element("h3", {}, p.name),
+  element("p", { className: "hint" }, swatch(classOf(p)), className(p)),
+  element("p", { className: "advice" }, outcome(p)),
+  facts([
+    ["Residual A", `${fixed(p.rms_before, 2)} nT rms`],
+    ["Residual B", `${fixed(p.rms_after, 2)} nT rms`],
+    ["Gain", `${signed(p.gain, 2)}% of the squared residual`],
+    ["Rocks", p.rocks && rockList(p.rocks)],
+  ]),
+];
+
+(async () => {
+  const provinces = await unpackProvinces(DATA.provinces);
+  provinces.forEach((province, at) => (province.rank = at + 1));
+  if (DATA.layers.length) {
+    await explore(provinces, {
+      card: comparisonCard, firstIs: "Changed most", columns: COMPARISON_COLUMNS,
+      exported: ["name", "class", "rms_before", "rms_after", "gain", "outcome"],
+      isFaint: (province) => province.outcome === "same",
+    });
+  }
+  const both = (field) => DATA.by_degree.map(
+    (run, at) => series("AB"[at], run.degree, run[field], [WARM, ACCENT][at]));
+  await drawChart("power", both("residual_power"), DEGREE_AXIS, POWER_AXIS);
+  await drawChart("degree-correlation", both("correlation"), DEGREE_AXIS, { title: "Correlation" });
+  document.body.dataset.ready = "true";
+})();
