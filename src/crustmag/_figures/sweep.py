@@ -32,7 +32,7 @@ def sweep_figure(sweep: SweepGrid, score: style.Record) -> Figure:
         _draw_panels(figure, sweep)
 
     first, last = score["misfit_degrees"]
-    title = f"Misfit over degrees {first}–{last}"
+    title = "Misfit" if sweep.changes_degrees else f"Misfit over degrees {first}–{last}"
     if "correlation_held_out" in score:
         title += " of the fitted model, in sample"
     title += "".join(f"; {key.label} = {key.text(0)}" for key in sweep.fixed)
@@ -94,7 +94,9 @@ def _draw_curve(
         ends = [*places[[0, -1]], *sweep.optimum["flat_range"]]
         ends += [] if key.configured is None else [key.configured]
         dense = np.union1d(np.linspace(min(ends), max(ends), _MOST_VERTICES), ends)
-        axes.plot(dense, sweep.exact_curve(dense), color=colour)
+        axes.plot(dense, sweep.exact_curve(dense), color=colour, label="" if few else label)
+        if not few:
+            return
     joined = not few or (key.numeric and not exact)
     marker = _MARKERS[series] if few else ""
     axes.plot(places, misfit, "-" if joined else " ", marker=marker, color=colour, label=label)
@@ -128,7 +130,7 @@ def _annotate(axes: Axes, sweep: SweepGrid, axis: int) -> None:
     if not sweep.is_exact(axis):
         _shade_values(axes, places, least <= sweep.flat_misfit, shade)
 
-    label = f"Zero model (no crust): {sweep.zero_model:.4f}"
+    label = sweep.zero_label
     axes.axhline(sweep.zero_model, color=style.GREY, linestyle="--", linewidth=0.9, label=label)
     if key.configured is not None:
         label = "As configured" + (f": {key.configured:g}" if len(sweep.keys) < 3 else "")

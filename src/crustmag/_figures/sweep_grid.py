@@ -85,6 +85,17 @@ class SweepGrid:
         return f"Within {100 * self.tolerance:g}% of the least misfit"
 
     @property
+    def changes_degrees(self) -> bool:
+        """Whether the sweep may change the degrees of the misfit."""
+        names = (key.name for key in (*self.keys, *self.fixed))
+        return any(name.startswith(("degrees", "scoring")) for name in names)
+
+    @property
+    def zero_label(self) -> str:
+        varies = self.changes_degrees or any(key.name == "observed" for key in self.keys)
+        return f"Zero model ({'at the best row' if varies else 'no crust'}): {self.zero_model:.4f}"
+
+    @property
     def best(self) -> tuple[int, ...]:
         return tuple(map(int, np.unravel_index(self.misfit.argmin(), self.misfit.shape)))
 

@@ -21,7 +21,7 @@ def draw_heat_map(axes: Axes, sweep: SweepGrid, across: int) -> None:
     """One cell for each combination, with the key number `across` along x."""
     x, y, misfit = sweep.keys[across], sweep.keys[1 - across], sweep.along(across).T
     low, high = misfit.min(), misfit.max()
-    wide = low > 0 and 4 * low < high < 1e4 * low
+    wide = low > 0 and 10 * low < high < 1e4 * low
     norm = LogNorm(low, high) if wide else Normalize(low, high)
     image = axes.imshow(
         misfit, cm.batlow, norm, origin="lower", aspect="auto", interpolation="none"
@@ -34,7 +34,7 @@ def draw_heat_map(axes: Axes, sweep: SweepGrid, across: int) -> None:
         _label(key, axis)
     axes.autoscale(False)
 
-    zero = f"Zero model (no crust): {sweep.zero_model:.4f}"
+    zero = sweep.zero_label
     if not low < sweep.zero_model < high:
         zero += ", below all" if sweep.zero_model <= low else ", above all"
     better = _outline(misfit < sweep.zero_model, border=False)

@@ -1,0 +1,264 @@
+"""The figures: what they show, where they show it, and that they are the same each time."""
+
+import itertools
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import matplotlib
+import numpy as np
+import pyproj
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from matplotlib.text import Text
+from PIL import Image
+
+from crustmag._config.keys import is_linear
+from crustmag._field.scores import InnerProducts
+from crustmag._figures.ensemble import draw_spread
+from crustmag._figures.maps import field_figure, vis_figure
+from crustmag._figures.spectra import spectra_figure
+from crustmag._figures.style import paper_style, save
+from crustmag._figures.sweep import sweep_figure
+from crustmag._figures.sweep_grid import SweepGrid
+from crustmag._figures.world import Picture, Scale, project
+from crustmag._grid import Grid
+from crustmag._io.table_writer import write_table
+from crustmag._project.run_folder import FIGURES, vis_variable, write_grids, write_json
+from crustmag._project.sweeps import score_sweep
+from crustmag._refine.sweep import Expansion
+from crustmag._workflow.stages.figures import figures
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
+
+SCORE = {
+    "correlation": 0.793,
+    "observed": "wmmhr",
+    "degrees": [16, 18],
+    "misfit_degrees": [16, 17],
+    "altitude_km": 400.0,
+    "by_degree": {
+        "degree": [16, 17, 18],
+        "observed_power": [11.0, 12.0, 8.0],
+        "predicted_power": [5.0, 6.0, 4.0],
+        "residual_power": [3.0, 4.0, 2.0],
+        "correlation": [0.8, 0.7, 0.6],
+    },
+}
+FIELDS = ("observed", "predicted", "residual")
+STEPS = [0.0, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1.0]
+HUNDRED = np.linspace(0, 1, 100).tolist()
+ODD_NAMES = ["$\\frac{$.nc", "_hidden.nc", "=1+1"]
+SWEEPS = {
+    "one row": {"scale": [1.0]},
+    "one row of text": {"thickness": ["litho1"]},
+    "text": {"thickness": ODD_NAMES},
+    "integers": {"degrees.max": [80, 40, 60]},
+    "decades": {"epoch": [0.001, 0.01, 0.1, 1.0]},
+    "curves": {"thickness": ODD_NAMES, "factors": STEPS},
+    "text by text": {"thickness": ODD_NAMES, "observed": ["a", "b"]},
+    "heat map": {"factors.archean": HUNDRED, "factors.arc": HUNDRED},
+    "heat map with an optimum": {"epoch": list(range(1990, 2025, 5)), "factors": STEPS},
+    "panels": {"factors.arc": STEPS, "thickness": ODD_NAMES, "multipliers.$a_$": STEPS},
+    "panels with an optimum": {"epoch": [2000, 2010], "thickness": ODD_NAMES, "factors": STEPS},
+    "a fixed key": {"factors.arc": STEPS, "epoch": [2000.0], "factors.archean": [0.2, 0.4]},
+}
+
+
+def scored(sweep):
+    """A sweep whose misfit is 0.2 + 0.05 × (the model's number) + Σ (linear value − 0.35)²."""
+    linear = [key for key in sweep if is_linear(key)]
+    expansions = []
+    for model, _ in enumerate(itertools.product(*(sweep[k] for k in sweep if k not in linear))):
+        vectors = np.eye(len(linear) + 1)
+        vectors[0] = [np.sqrt(0.2 + 0.05 * model), *[0.35] * len(linear)]
+        vectors = np.insert(vectors, 1, 0.0, axis=0)
+        products = InnerProducts(vectors @ vectors.T, vectors @ vectors.T)
+        expansions.append(Expansion([(), *((key,) for key in linear)], products))
+    return score_sweep(sweep, expansions, 0.01)
+
+
+def draw_sweep(sweep, configured=None, score=SCORE):
+    table, summary = scored(sweep)
+    return sweep_figure(SweepGrid.of(summary, np.array(table["misfit"]), configured or {}), score)
+
+
+def texts(figure):
+    return [text.get_text() for text in figure.findobj(Text)]
+
+
+def labelled(axes, start):
+    (found,) = (one for one in axes.get_children() if str(one.get_label()).startswith(start))
+    return found
+
+
+def waves(rows):
+    grid = Grid(rows)
+    return np.outer(np.cos(np.radians(grid.latitudes)), np.sin(np.radians(3 * grid.longitudes)))
+
+
+@pytest.fixture(autouse=True)
+def style():
+    with paper_style():
+        yield
+
+
+@given(st.floats(-180, 180), st.floats(-90, 90))
+def test_the_projection_is_equal_earth(longitude, latitude):
+    expected = pyproj.Proj("+proj=eqearth +R=1")(longitude, latitude)
+    found = project(np.array([longitude]), np.array([latitude]))[0]
+    assert found == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("rows", [90, 720, 1500])
+@pytest.mark.parametrize("smooth", [False, True])
+def test_a_region_keeps_its_place_and_its_share_of_the_globe(rows, smooth):
+    grid = Grid(rows)
+    box = np.outer(grid.latitudes > 30, grid.longitudes < -60).astype(float)
+    picture = Picture.of(box, 600, smooth=smooth)
+    assert picture.on_earth.mean() == pytest.approx(1 / 4 * 1 / 3, rel=0.01)
+    height, width = picture.pixels.shape
+    corner = project(np.array([180.0, 0.0]), np.array([0.0, 90.0])).diagonal()
+    for longitude, latitude, value in [(-65, 35, 1), (-55, 35, 0), (-65, 25, 0), (-65, -35, 0)]:
+        x, y = (project(np.array([longitude]), np.array([latitude]))[0] / corner + 1) / 2
+        assert picture.pixels[int(y * height), int(x * width)] == value
+
+
+def test_a_fine_grid_is_averaged_and_not_sampled():
+    stripes = np.tile([0.0, 2.0], (1200, 1200))
+    assert Picture.of(stripes, 600).pixels == pytest.approx(1)
+
+
+def test_a_colour_bar_points_to_the_values_beyond_it():
+    grid = np.ones((90, 180))
+    assert Scale.sequential(Picture.of(grid, 400)).extend == "neither"
+    grid[45, 90] = 50
+    scale = Scale.sequential(Picture.of(grid, 400))
+    assert (scale.low, scale.high, scale.extend) == (0, 1, "max")
+    assert Scale.sequential(Picture.of(waves(90), 400)).low == -1
+
+
+def test_the_three_fields_share_one_scale():
+    fields = {"observed": 4 * waves(90), "predicted": np.zeros((90, 180)), "residual": waves(90)}
+    figure = field_figure(fields, SCORE)
+    observed, predicted, residual = (axes.images[0].get_array() for axes in figure.axes[:3])
+    assert figure.axes[3].get_xlim() == (-4, 4)
+    assert observed.min() < 50 < residual.min() < 240 < predicted.min()
+    assert f"rms {4 / np.sqrt(3):.2f} nT" in figure.axes[0].get_title("left")
+
+
+def test_a_fitted_correlation_never_stands_without_the_held_out_one():
+    score = SCORE | {"correlation_held_out": 0.6}
+    for figure in (field_figure(dict.fromkeys(FIELDS, waves(90)), score), spectra_figure(score)):
+        (said,) = (text for text in texts(figure) if "0.793" in text)
+        assert "0.793 in sample, 0.600 held out" in said
+    assert "in sample" in draw_sweep({"factors": STEPS}, score=score).get_suptitle()
+
+
+def test_a_model_without_a_field_is_drawn(tmp_path):
+    nothing = {"predicted_power": [0.0] * 3, "correlation": [None] * 3}
+    spectra = spectra_figure(SCORE | {"by_degree": SCORE["by_degree"] | nothing})
+    save(spectra, tmp_path / "spectra.png")
+    assert "Predicted: zero" in texts(spectra)
+    assert vis_figure(np.zeros((90, 180))).axes[1].get_xlim() == (0, 1)
+
+
+def test_the_curve_has_the_exact_optimum_the_flat_range_and_both_references():
+    (axes,) = draw_sweep({"factors": [1.0, 0.6, 0.8]}, {"factors": 0.55}).axes
+    assert labelled(axes, "Optimum").get_xydata()[0] == pytest.approx([0.35, 0.2])
+    flat, reach = labelled(axes, "Within 1%"), np.sqrt(0.01 * 0.2)
+    assert (flat.get_x(), flat.get_width()) == pytest.approx((0.35 - reach, 2 * reach))
+    assert labelled(axes, "Zero model").get_ydata()[0] == pytest.approx(0.2 + 0.35**2)
+    assert labelled(axes, "As configured").get_xdata()[0] == 0.55
+    for line in (axes.lines[0], labelled(axes, "Swept")):
+        x, y = line.get_data()
+        assert y == pytest.approx(0.2 + (x - 0.35) ** 2)
+    assert axes.get_xlim()[0] < 0.35 - reach
+
+
+def test_the_heat_map_outlines_the_flat_cells():
+    x, y = np.arange(9) * 0.35 / 2, np.arange(7) * 0.35 / 4
+    axes = draw_sweep({"factors.arc": y.tolist(), "factors.archean": x.tolist()}).axes[0]
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("factors.archean", "factors.arc")
+    expected = 0.2 + (x - 0.35) ** 2 + (y[:, None] - 0.35) ** 2
+    assert np.asarray(axes.images[0].get_array()) == pytest.approx(expected)
+    corners = {tuple(at) for at in labelled(axes, "Within").get_xydata() if np.isfinite(at).all()}
+    assert corners == set(itertools.product([1.5, 2.5], [3.5, 4.5]))
+
+
+def test_each_panel_has_the_least_misfit_over_the_other_keys():
+    sweep = {"factors.arc": [0.35, 1.0], "thickness": ["b", "a"], "scale": [0.85, 0.35, 0.45]}
+    found = [labelled(axes, "Least").get_ydata().tolist() for axes in draw_sweep(sweep).axes]
+    assert found == list(map(pytest.approx, [[0.2, 0.6225], [0.2, 0.25], [0.2, 0.21, 0.45]]))
+
+
+@pytest.mark.parametrize("name", SWEEPS)
+def test_every_kind_of_sweep_marks_the_flat_region_and_keeps_text_as_text(name):
+    figure = draw_sweep(SWEEPS[name], {"factors": 0.55, "factors.arc": 0.55, "epoch": 2005.0})
+    figure.draw_without_rendering()
+    legend = texts(figure.legends[0])
+    assert sum(text.startswith("Within 1% of the least misfit") for text in legend) == 1
+    assert any(text.startswith("Zero model") for text in legend)
+    assert not any("mathdefault" in text for text in texts(figure))
+    if SWEEPS[name].get("thickness") == ODD_NAMES:
+        assert all(any(odd in text for text in texts(figure)) for odd in ODD_NAMES)
+
+
+@settings(max_examples=10)
+@given(
+    st.dictionaries(
+        st.sampled_from(["scale", "factors.arc", "epoch", "degrees.max"]),
+        st.lists(st.integers(0, 3000).map(lambda n: n / 100), min_size=1, max_size=7),
+        min_size=1,
+    )
+)
+def test_the_least_misfit_is_always_in_view(sweep):
+    figure = draw_sweep(sweep)
+    for axes in figure.axes[:1] if figure.axes[0].images else figure.axes:
+        (star,) = (line for line in axes.lines if line.get_label().startswith(("Optimum", "Best")))
+        assert axes.viewLim.contains(*star.get_xydata()[0])
+
+
+def test_many_rows_take_no_more_to_draw_than_few():
+    def parts(count):
+        (axes,) = draw_sweep({"factors": np.linspace(0, 1, count).tolist()}).axes
+        return len(axes.get_children()), sum(len(line.get_xdata()) for line in axes.lines)
+
+    assert parts(10_000)[0] <= parts(8)[0]
+    assert parts(10_000)[1] < 3 * parts(8)[1]
+
+
+def test_the_stage_writes_the_same_bytes_whatever_the_settings_of_matplotlib(tmp_path):
+    table, summary = scored({"factors": STEPS})
+    write_table(tmp_path / "sweep.csv", list(table), zip(*table.values(), strict=True))
+    write_json(tmp_path / "sweep.json", summary)
+    write_json(tmp_path / "score.json", SCORE)
+    write_grids(tmp_path / "vis.nc", {"vis": vis_variable(1 + waves(90))}, "VIS")
+    write_grids(tmp_path / "field.nc", dict.fromkeys(FIELDS, vis_variable(waves(90))), "field")
+    for folder, own in (("a", {}), ("b", {"font.size": 20, "text.usetex": True})):
+        (tmp_path / folder).mkdir()
+        output, options = (tmp_path / folder).joinpath, {"configured": {"factors": 0.55}}
+        with matplotlib.rc_context(own):
+            figures(SimpleNamespace(input=tmp_path.joinpath, output=output, options=options))
+    for name in FIGURES:
+        png, pdf = (tmp_path / "a" / f"{name}.{kind}" for kind in ("png", "pdf"))
+        with Image.open(png) as image:
+            assert image.width >= 1500
+        assert pdf.stat().st_size < 1_000_000
+        assert b"/Type3" not in pdf.read_bytes()
+        for file in (png, pdf):
+            assert file.read_bytes() == (tmp_path / "b" / file.name).read_bytes()
+
+
+def test_the_spread_is_drawn_even_if_the_members_agree(tmp_path):
+    scores = {"misfit": np.array([0.3, 0.3]), "correlation": np.array([0.1, 0.2])}
+    draw_spread(tmp_path / "spread.png", np.zeros((90, 180)), 1 + waves(180), scores, 400.0)
+    with Image.open(tmp_path / "spread.png") as image:
+        assert len(image.convert("RGB").getcolors(10**6)) > 200
+
+
+def test_the_figures_do_not_import_the_survey_code():
+    code = "import sys, crustmag._workflow.stages.figures, crustmag._figures.ensemble\n"
+    code += "assert not {'crustmag.survey', 'geopandas', 'pyshtools'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
