@@ -83,7 +83,7 @@ def test_pseudogravity_is_the_gravity_of_100_kg_for_each_ampere_square_metre():
 
     grids = maps(observed("prism")).grids
     difference = grids.pseudogravity - gravity()
-    assert abs(difference - difference.mean()).max() < 0.03 * gravity().max()
+    assert abs(difference - difference.mean()).max() < 0.01 * gravity().max()
     assert error(grids.pseudogravity_gradient, np.hypot(*derivatives(gravity)[:2])) < 0.005
 
 
