@@ -78,7 +78,9 @@ def write_layers(path: Path, layers: Sequence[StyledLayer]) -> None:
                 _refuse_changes(database, layer.name, layer.refusal)
         database.execute("UPDATE gpkg_contents SET last_change = ?", [_NO_DATE])
         database.execute("VACUUM")  # Free space may still hold the date.
-        content = database.serialize()
+        content = bytearray(database.serialize())
+    # SQLite counts writes in its header, and how many GDAL makes depends on the clock.
+    content[24:28] = content[92:96] = (1).to_bytes(4)
     try:
         path.write_bytes(content)
     except OSError as error:
@@ -86,10 +88,7 @@ def write_layers(path: Path, layers: Sequence[StyledLayer]) -> None:
 
 
 def _serialise(layer: StyledLayer) -> bytes:
-    table = pandas.DataFrame(layer.columns).convert_dtypes(convert_integer=False)
-    if table.empty:  # pandas takes an empty list for one of numbers
-        untyped = [name for name, values in layer.columns.items() if not hasattr(values, "dtype")]
-        table = table.astype(dict.fromkeys(untyped, object))
+    table = {name: _typed(values) for name, values in layer.columns.items()}
     frame = geopandas.GeoDataFrame(table, geometry=list(layer.shapes), crs="EPSG:4326")
     return _through_gdal(
         frame,
@@ -98,6 +97,14 @@ def _serialise(layer: StyledLayer) -> bytes:
         promote_to_multi=True,
         layer_options={"SPATIAL_INDEX": "NO"},
     )
+
+
+def _typed(values: Any) -> Any:
+    """A list as whole numbers, truth values, numbers or text, with blanks. An array stays."""
+    if isinstance(values, np.ndarray):
+        return values
+    blank = all(value is None for value in values)
+    return np.array(values, dtype=object) if blank else pandas.array(list(values))
 
 
 def _through_gdal(frame: pandas.DataFrame, layer: str, **options: Any) -> bytes:

@@ -1,0 +1,232 @@
+"""`crustmag init`, the effect of editing its project, and GeoPackages for QGIS."""
+
+import csv
+import errno
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from xml.etree import ElementTree
+
+import geopandas
+import numpy as np
+import pyogrio
+import pytest
+import shapely
+from click.testing import CliRunner
+from cmcrameri import cm
+from hypothesis import given
+from hypothesis import strategies as st
+from matplotlib.colors import to_rgb
+
+import crustmag
+from crustmag._cli.main import main
+from crustmag._config.load import load_config
+from crustmag._geology.description import CLASSES
+from crustmag._io import qgis_styles
+from crustmag._io.geopackage import write_layer
+from crustmag._project import starter
+from crustmag._workflow.requests import Requests
+
+pytestmark = pytest.mark.filterwarnings("error::crustmag.InputWarning")
+
+COARSE = {"grid.resolution": 2}
+CONGO, SAHARA = "Early Archean, Congo", "Late Proterozoic, Sahara"
+IN_SAHARA = shapely.box(14, 8, 20, 12)
+
+
+def init(*arguments):
+    return CliRunner().invoke(main, ["init", *map(str, arguments)])
+
+
+@pytest.fixture(scope="module")
+def pristine(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("init") / "new" / "it's a project!"
+    result = init(folder)
+    assert (result.exit_code, result.stderr) == (0, "")
+    return folder
+
+
+@pytest.fixture
+def project(pristine, tmp_path):
+    return shutil.copytree(pristine, tmp_path / "project")
+
+
+@pytest.fixture(scope="module")
+def built_in():
+    return crustmag.load_model("default", COARSE)
+
+
+def vis_at(model, longitude, latitude):
+    return float(model.vis.sel(lon=longitude, lat=latitude))
+
+
+def draw(project, outline, **fields):
+    frame = geopandas.GeoDataFrame([fields], geometry=[outline], crs="EPSG:4326")
+    pyogrio.write_dataframe(
+        frame, project / "edits.gpkg", layer="edits", append=True, promote_to_multi=True
+    )
+
+
+def read_rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def default_style(path, layer):
+    """By the query with which QGIS looks for it."""
+    query = (
+        "SELECT styleQML FROM layer_styles WHERE f_table_schema='' AND f_table_name=? AND "
+        "f_geometry_column='geom' ORDER BY CASE WHEN useAsDefault THEN 1 ELSE 2 END, "
+        "update_time DESC LIMIT 1"
+    )
+    with closing(sqlite3.connect(path)) as database:
+        return ElementTree.fromstring(database.execute(query, [layer]).fetchone()[0])
+
+
+def test_a_new_project_is_the_built_in_model(pristine, built_in):
+    model = crustmag.load_model(pristine, COARSE)
+    assert model.score() == built_in.score()
+    assert np.array_equal(model.vis, built_in.vis)
+    names = [row["name"] for row in read_rows(pristine / "provinces.csv")]
+    assert names == sorted(built_in.provinces.index)
+
+
+def test_a_project_from_provinces_is_that_model_without_its_warnings(tmp_path, data_dir):
+    result = init(tmp_path, "--from", "provinces")
+    assert (result.exit_code, result.stderr) == (0, "")
+    settings = COARSE | {"thickness_models": {}}
+    with pytest.warns(crustmag.InputWarning):
+        expected = crustmag.load_model("provinces", settings).vis.to_numpy()
+    assert crustmag.load_model(tmp_path, settings).vis.to_numpy() == pytest.approx(expected)
+
+
+def test_tables_and_edits_take_effect(project, built_in):
+    rows = read_rows(project / "provinces.csv")
+    next(row for row in rows if row["name"] == CONGO)["rocks"] = "my rock; basalt"
+    with (project / "provinces.csv").open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+    with (project / "rocks.csv").open("a", encoding="utf-8") as file:
+        file.write("my rock,0.02,,\n")
+    with (project / "stratigraphy.csv").open("a", encoding="utf-8") as file:
+        file.write('"Platform, Urals",100,,0\n')
+    draw(project, shapely.box(-30, 0, -26, 4), name="Body", vis=7.0)
+    draw(project, IN_SAHARA, name=CONGO)
+
+    model = crustmag.load_model(project, COARSE)
+    listed = [0.025, 0.025, 0.062, 0.05, 0.03, 0.00075, 0.18, 0.12, 0.25, 0.0044]
+    ratio = vis_at(model, 25, 1) / vis_at(built_in, 25, 1)
+    assert ratio == pytest.approx(np.mean([0.02, 0.18]) / np.mean(listed))
+    assert vis_at(model, 61, 55) == 0 < vis_at(built_in, 61, 55)
+    assert vis_at(model, -27, 1) == pytest.approx(7)
+    assert model.provinces.geometry[CONGO].covers(IN_SAHARA)
+    assert vis_at(model, 17, 9) > 2 * vis_at(built_in, 17, 9)
+
+
+def test_a_redrawn_outline_takes_effect(project, built_in):
+    frame = pyogrio.read_dataframe(project / "geology.gpkg", layer="geology").set_index("name")
+    frame.loc[CONGO, "geometry"] = frame.geometry[CONGO] | IN_SAHARA
+    frame.loc[SAHARA, "geometry"] = frame.geometry[SAHARA] - IN_SAHARA
+    pyogrio.write_dataframe(frame.reset_index(), project / "geology.gpkg", layer="geology")
+    model = crustmag.load_model(project, COARSE)
+    assert model.provinces.geometry[CONGO].covers(IN_SAHARA)
+    assert vis_at(model, 17, 9) > 2 * vis_at(built_in, 17, 9)
+
+
+def test_an_edit_does_not_rasterise_the_geology_again(project, tmp_path):
+    def jobs():
+        return set(Requests(load_config(project), tmp_path / "out", name_the_fit=False).jobs)
+
+    before = jobs()
+    draw(project, IN_SAHARA, name=CONGO)
+    redone = {job.split("/")[0] for job in jobs() - before}
+    assert "paint_edits" in redone
+    assert not redone & {"rasterise", "regrid_thickness"}
+
+
+def test_the_edits_layer_is_empty_and_offers_the_classes(project):
+    info = pyogrio.read_info(project / "edits.gpkg", layer="edits")
+    assert (info["features"], info["crs"]) == (0, "EPSG:4326")
+    assert list(info["fields"]) == ["name", "class", "rocks", "susceptibility", "vis"]
+    assert list(info["dtypes"]) == 3 * ["object"] + 2 * ["float64"]
+    style = default_style(project / "edits.gpkg", "edits")
+    offered = style.findall(".//field[@name='class']/editWidget[@type='ValueMap']//*[@value]")
+    assert [option.get("value") for option in offered][1:] == list(CLASSES)
+
+
+def test_the_layer_that_the_model_does_not_read_refuses_changes(project):
+    assert default_style(project / "edits.gpkg", "provinces").get("readOnly") == "1"
+    with closing(sqlite3.connect(project / "edits.gpkg")) as database:
+        assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+        assert database.execute("PRAGMA foreign_key_check").fetchall() == []
+        with pytest.raises(sqlite3.IntegrityError, match=r"geology\.gpkg"):
+            database.execute("UPDATE provinces SET rocks = 'basalt'")
+
+
+@pytest.mark.parametrize("name", ["config.yaml", "rocks.csv", "edits.gpkg", "edits.gpkg-wal"])
+def test_nothing_is_overwritten(tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    result = init(tmp_path)
+    assert result.exit_code == 1
+    assert f"already holds {name}" in result.stderr
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {name: "mine"}
+    assert "is not a folder" in init(tmp_path / name).stderr
+
+
+def test_a_file_that_appears_meanwhile_is_kept_and_no_half_project_is_left(tmp_path, monkeypatch):
+    monkeypatch.setattr(starter, "_refuse_to_overwrite", lambda *_: None)
+    (tmp_path / "config.yaml").write_text("mine")
+    assert init(tmp_path).exit_code == 1
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"config.yaml": "mine"}
+
+
+COLUMNS = {
+    "name": ["=Paraná <&>", "b"],
+    "class": ["archean", None],
+    "vis": [None, None],
+    "rank": [2, 1],
+    "mean_vis": [0.5, None],
+    "residual_mean_nt": [-3.0, 1.0],
+}
+OUTLINES = [IN_SAHARA, shapely.MultiPolygon([shapely.box(0, 0, 1, 1), shapely.box(2, 2, 3, 3)])]
+
+
+def test_a_layer_is_styled_and_has_the_same_bytes_each_time(tmp_path):
+    for name in ("a.gpkg", "b.gpkg"):
+        write_layer(tmp_path / name, "provinces", COLUMNS, OUTLINES)
+    assert (tmp_path / "a.gpkg").read_bytes() == (tmp_path / "b.gpkg").read_bytes()
+    frame = pyogrio.read_dataframe(tmp_path / "a.gpkg", layer="provinces")
+    assert frame["name"].tolist() == COLUMNS["name"]
+    assert (frame["vis"].dtype, frame["rank"].dtype) == ("float64", "int64")
+    assert shapely.equals(frame.geometry.to_numpy(), OUTLINES).all()
+    renderer = default_style(tmp_path / "a.gpkg", "provinces").find("renderer-v2")
+    assert renderer.get("attr") == "mean_vis"
+
+
+def test_a_layer_may_have_no_rows(tmp_path):
+    write_layer(tmp_path / "a.gpkg", "provinces", {name: [] for name in COLUMNS}, [])
+    info = pyogrio.read_info(tmp_path / "a.gpkg", layer="provinces")
+    assert (info["features"], list(info["fields"])) == (0, list(COLUMNS))
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_disk_is_an_os_error_that_names_the_file():
+    with pytest.raises(OSError, match="/dev/full") as caught:
+        write_layer(Path("/dev/full"), "provinces", COLUMNS, OUTLINES)
+    assert caught.value.errno == errno.ENOSPC
+
+
+@given(st.lists(st.none() | st.floats(-1e6, 1e6)), st.booleans())
+def test_every_value_gets_a_colour(values, signed):
+    style = ElementTree.fromstring(qgis_styles.by_value("x", values, "nT", signed=signed))
+    steps = [(float(one.get("lower")), float(one.get("upper"))) for one in style.iter("range")]
+    for value in (value for value in values if value is not None):
+        assert any(low <= value <= high for low, high in steps)
+
+
+def test_the_layers_have_the_colours_of_the_figures():
+    for steps, colours in ((qgis_styles.BATLOW, cm.batlow), (qgis_styles.VIK, cm.vik)):
+        expected = colours(np.linspace(0, 1, len(steps)))[:, :3]
+        assert np.array(list(map(to_rgb, steps))) == pytest.approx(expected, abs=0.1)
