@@ -63,10 +63,6 @@ find_keeper() {
         grep -qzxF -- "$state" "/proc/$keeper/cmdline" 2>/dev/null
 }
 
-enter() {
-    nsenter --target "$keeper" --net --mount --wd="$PWD" -- "$@"
-}
-
 start() {
     for program in munged slurmctld slurmd sbatch ip unshare nsenter; do
         command -v "$program" >/dev/null || fail "$program is not installed."
@@ -82,7 +78,7 @@ start() {
     for _ in {1..150}; do
         sleep 0.2
         find_keeper || break
-        if [[ -f $state/slurmd.pid && $(enter sinfo -h -o %t 2>/dev/null) == idle ]]; then
+        if [[ -f $state/slurmd.pid && $(bash "$0" run "$state" sinfo -h -o %t 2>/dev/null) == idle ]]; then
             return
         fi
     done
@@ -108,7 +104,7 @@ case $action in
 start | stop | serve) "$action" ;;
 run)
     find_keeper || fail "no SLURM runs in $state."
-    exec nsenter --target "$keeper" --net --mount --wd="$PWD" -- "$@"
+    exec nsenter --target "$keeper" --net -- "$@"
     ;;
 *) fail "unknown action $action. Choose from: start, run, stop." ;;
 esac

@@ -134,7 +134,9 @@ def main() -> None:
             log.write_bytes(b"")
             Path(layout.SCRATCH).mkdir(exist_ok=True)
             folder = tempfile.TemporaryDirectory(dir=layout.SCRATCH, ignore_cleanup_errors=True)
-            _carry_out(Job(arguments, Path(stack.enter_context(folder))), arguments.request)
+            # Relative, so that no library has to cope with the name of the run folder.
+            scratch = Path(layout.SCRATCH, Path(stack.enter_context(folder)).name)
+            _carry_out(Job(arguments, scratch), arguments.request)
         except KeyboardInterrupt:
             raise SystemExit(1) from None
         except Exception as error:

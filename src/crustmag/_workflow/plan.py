@@ -4,6 +4,7 @@ import json
 import os
 import secrets
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -84,14 +85,13 @@ class Plan:
         Snakemake redo that job and all after it.
         """
         safety.mend_snakemake_state(self.out)
-        self._undo_future_dates()
-        jobs = {}
-        for name, receipt in self.receipts().items():
+        receipts, jobs = self.receipts(), {}
+        self._put_dates_in_order(filter(None, receipts.values()))
+        for name, receipt in receipts.items():
             request = self.requests.jobs[name]
             fresh = f"{layout.REQUESTS}/{name}.{secrets.token_hex(4)}.json"
             path = receipt.request if receipt and _is_request(receipt.request) else fresh
-            (self.out / path).parent.mkdir(parents=True, exist_ok=True)
-            (self.out / path).write_text(json.dumps({"job": name, "request": request}), "ascii")
+            _write_request(self.out / path, name, request)
             if receipt:
                 os.utime(self.out / path, (_LONG_AGO, _LONG_AGO))
             jobs[name] = {"request": path, **request["files"]}
@@ -101,13 +101,22 @@ class Plan:
         write_text(self.out / layout.PLAN, json.dumps({"plan": plan}, indent=1))
         return plan
 
-    def _undo_future_dates(self) -> None:
-        """Snakemake goes by dates, and would take a result from the future for up to date."""
+    def _put_dates_in_order(self, valid: Iterable[Receipt]) -> None:
+        """Snakemake goes by dates, which a copy or another machine's clock can muddle.
+
+        It would keep a result from the future, and redo one that is older than its inputs.
+        """
         now = time.time()
         results = (self.out / path for path in (*RESULTS, *FIT_RESULTS, *ENSEMBLE_RESULTS))
         for file in (*results, *(self.out / layout.WORK).rglob("*.*")):
             if file.is_file() and file.stat().st_mtime > now:
                 os.utime(file, (now - 2, now - 2))
+        for receipt in valid:  # Each job comes after those that it reads from.
+            dates = [(self.out / path).stat().st_mtime_ns for path in receipt.inputs]
+            earliest = max([_LONG_AGO * 10**9, *dates])
+            for file in (self.out / path for path in receipt.outputs):
+                if file.stat().st_mtime_ns < earliest:
+                    os.utime(file, ns=(earliest, earliest))
 
     def _is_unkept(self, request: Request) -> bool:
         record = request["options"].get("record")
@@ -123,6 +132,16 @@ class Plan:
         )
         degree = max([self.config.degrees.max, *map(int, sweep.get("degrees.max", ()))])
         return {"cells": Grid.with_resolution(resolution).size, "degree": degree}
+
+
+def _write_request(path: Path, job: str, request: Request) -> None:
+    """Every run writes these afresh, so they need not be atomic."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps({"job": job, "request": request}), "ascii")
+    except OSError as error:
+        error.filename = error.filename or str(path)
+        raise
 
 
 def _is_request(path: str) -> bool:

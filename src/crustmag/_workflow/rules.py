@@ -1,5 +1,6 @@
 """What the Snakefile needs of the plan. Every job on a cluster imports this, so it stays light."""
 
+import atexit
 import json
 import os
 import shlex
@@ -21,6 +22,7 @@ JOB = (
     " --request {input.request:q} --input {input:q} --output {output:q}"
 )
 _FOLDER = "CRUSTMAG_RUN_FOLDER"  # Snakemake does not tell cluster jobs its --directory.
+_UNQUOTED_ON_CLUSTERS = "'\\%"
 
 _Wildcards = Any
 
@@ -92,8 +94,14 @@ class Rules:
         with plain_messages():
             if workflow.touch:
                 raise InputError("--touch has no use here: results go by content, not by date.")
+            if not workflow.local_exec and set(str(self.out)) & set(_UNQUOTED_ON_CLUSTERS):
+                raise InputError(
+                    f"{self.out}: Snakemake cannot hand a cluster a path with any of "
+                    f"{' '.join(_UNQUOTED_ON_CLUSTERS)}. Choose another folder with --out."
+                )
             outputs = [output for files in due.values() for output in files]
             safety.refuse_to_overwrite(self.out, outputs, self._plan["input_files"])
+            atexit.register(self.fail)  # Snakemake skips `onerror` if it fails itself.
             safety.begin(self.out, due)
         with suppress(ValueError):  # Only the main thread can take signals.
             signal.signal(signal.SIGINT, self._interrupt)
@@ -102,12 +110,14 @@ class Rules:
             workflow.scheduler.job_rate_limiter = None
 
     def finish(self) -> None:
+        atexit.unregister(self.fail)
         safety.finish(
             self.out, {job: files["request"] for job, files in self._plan["jobs"].items()}
         )
 
     def fail(self) -> None:
-        with plain_messages():
+        atexit.unregister(self.fail)
+        with suppress(OSError):  # The next run tries again.
             if safety.roll_back(self.out):
                 print(f"{layout.MARK}{safety.PUT_BACK}", file=sys.stderr)
 

@@ -1,0 +1,48 @@
+"""The SLURM profile, on a real one-node SLURM."""
+
+import importlib.util
+import os
+import shutil
+import subprocess
+import tempfile
+
+import pytest
+from robustness.trials import Project
+
+from crustmag._bundle import ROOT
+
+SCRIPT = ROOT / "scripts" / "slurm.sh"
+COMPARED = (
+    *("ensemble/members.csv", "ensemble/summary.json", "ensemble/vis_spread.nc"),
+    *("ensemble/field_spread.nc", "fit/fit.json", "fit/vis.nc", "vis.tif"),
+)
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    """What to put before a command for it to reach the cluster."""
+    path = os.environ["PATH"] + ":/usr/sbin"
+    if not all(shutil.which(name, path=path) for name in ("slurmctld", "slurmd", "munged", "ip")):
+        pytest.skip("needs SLURM: apt-get install slurm-wlm munge iproute2")
+    if not importlib.util.find_spec("snakemake_executor_plugin_slurm"):
+        pytest.skip("needs the extra `slurm`")
+    if subprocess.run(["unshare", "--net", "true"], capture_output=True).returncode:
+        pytest.skip("needs the right to make namespaces")
+    with tempfile.TemporaryDirectory() as state:  # A socket's path must be short.
+        subprocess.run([SCRIPT, "start", state], check=True)
+        yield [SCRIPT, "run", state]
+        subprocess.run([SCRIPT, "stop", state], check=True)
+
+
+def test_slurm_gives_the_results_of_a_local_run(slurm, project, tmp_path):
+    # Of the two jobs with a `run` wildcard, export_vis has it empty and the fit's vis has "fit/".
+    (project.out / "vis.tif").unlink()
+    remote = Project(project.folder, shutil.copytree(project.out, tmp_path / 'a $HOME {é} "b"'))
+    project.run("--", "fit/vis.nc", goal="ensemble")
+    said = remote.run("--", "fit/vis.nc", "--profile", "slurm", goal="ensemble", through=slurm)
+
+    assert "Of 6 members" in said
+    for name in COMPARED:
+        assert (remote.out / name).read_bytes() == (project.out / name).read_bytes(), name
+    jobs = subprocess.check_output([*slurm, "squeue", "-h", "-t", "all", "-o", "%T"], text=True)
+    assert jobs.split() == ["COMPLETED"] * 6
