@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -160,14 +160,22 @@ def _has_checksum(path: Path, sha: str) -> bool:
 def _province_changes(
     first: FinishedRun, second: FinishedRun, columns: Sequence[str]
 ) -> Iterator[Change]:
-    """Those new to the map, then the cells and outlines of those in both, then those gone."""
+    """Those new to the map, then the cells and outlines of those in both, then those gone.
+
+    Within each, the largest province comes first.
+    """
     before, after = (
         {row["name"]: (row, shape) for row, shape in zip(*run.provinces, strict=True)}
         for run in (first, second)
     )
-    for name in sorted(after.keys() - before.keys()):
+    size = {name: row["area_km2"] for name, (row, _) in (before | after).items()}
+
+    def by_size(names: Iterable[str]) -> list[str]:
+        return sorted(names, key=lambda name: (-size[name], name))
+
+    for name in by_size(after.keys() - before.keys()):
         yield Change(name, None, _summary(after[name][0]))
-    for name in sorted(before.keys() & after.keys()):
+    for name in by_size(before.keys() & after.keys()):
         (old, old_shape), (new, new_shape) = before[name], after[name]
         cells = ({column: row.get(column) for column in columns} for row in (old, new))
         yield from _differences(*cells, prefix=f"{name}: ")
@@ -176,7 +184,7 @@ def _province_changes(
             and shapely.symmetric_difference(old_shape, new_shape).area > _LEAST_AREA
         ):
             yield Change(f"{name}: outline", _area(old), _area(new))
-    for name in sorted(before.keys() - after.keys()):
+    for name in by_size(before.keys() - after.keys()):
         yield Change(name, _summary(before[name][0]), None)
 
 

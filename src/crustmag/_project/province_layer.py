@@ -20,7 +20,7 @@ def read_province_layer(path: Path) -> ProvinceLayer:
     import pyogrio
 
     try:
-        about, _, outlines, columns = pyogrio.raw.read(path)
+        about, _, outlines, columns = pyogrio.raw.read(path, layer="provinces")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError):
         raise InputError(f"{path}: is missing or damaged. Run crustmag again.") from None
     rows = [

@@ -47,9 +47,9 @@ def _layers(comparison: Comparison) -> list[Layer]:
         return []
     before, after = residuals.maps
     limit, where = colour_limit(before, after), f"vertical field at {residuals.altitude_km:g} km"
-    # Rounding noise between equal runs must not be stretched over the whole colour scale.
-    floor = before / 1000
     difference, gain = after - before, abs(after) - abs(before)
+    # An edit changes few cells, and rounding noise must not fill the colour scale.
+    change = max(colour_limit(difference, share=0.9995), limit / 1000)
     return [
         field_layer("first", "Residual A", f"Residual of A, {where}", before, limit),
         field_layer("second", "Residual B", f"Residual of B, {where}", after, limit),
@@ -58,13 +58,13 @@ def _layers(comparison: Comparison) -> list[Layer]:
             "Difference",
             "Residual of B less that of A",
             difference,
-            colour_limit(difference, floor),
+            change,
         ),
         field_layer(
             "gain",
             "Better or worse",
             "Change in the residual's size: blue is better in B, red worse",
             gain,
-            colour_limit(gain, floor),
+            change,
         ),
     ]

@@ -33,14 +33,13 @@ def field_layer(key: str, label: str, title: str, field: Array, limit: float) ->
     return layer | {"smooth": True}
 
 
-def colour_limit(*grids: Array, otherwise: float = 1.0) -> float:
-    """A round number that all but the most extreme cells stay within."""
+def colour_limit(*grids: Array, share: float = 0.995, otherwise: float = 1.0) -> float:
+    """A round number that this share of the cells stays within."""
     sizes = np.abs(np.concatenate([_sample(grid).ravel() for grid in grids]))
     sizes = sizes[np.isfinite(sizes)]
     if not sizes.any():
         return otherwise
-    # A change to one small province leaves nearly all cells of a difference close to zero.
-    size = max(float(np.quantile(sizes, 0.995)), float(sizes.max()) / 8)
+    size = float(np.quantile(sizes, share) or sizes.max())
     decade = 10.0 ** math.floor(math.log10(size))
     return next(float(f"{n * decade:.2g}") for n in _ROUND_NUMBERS if n >= size / decade - 1e-9)
 

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from crustmag._errors import InputError
+
 Plot = dict[str, Any]
 
 _CURVE_POINTS = 200
@@ -52,7 +54,10 @@ class _Sweep:
         sizes = [len(values) for values in self.keys.values()]
         self._strides = {key: math.prod(sizes[at + 1 :]) for at, key in enumerate(self.keys)}
         scores = ",".join(repr(float(summary["best"][name])) for name in _SCORES)
-        self._best_row = int(np.searchsorted(self._ends, text.find(f",{scores},".encode()))) - 1
+        found = text.find(f",{scores},".encode())
+        if found < 0 or len(self._ends) != math.prod(sizes) + 1:
+            raise InputError("sweep.csv: does not match sweep.json. Run crustmag again.")
+        self._best_row = int(np.searchsorted(self._ends, found)) - 1
         self.best = {
             key: self._best_row // self._strides[key] % len(values)
             for key, values in self.keys.items()

@@ -6,13 +6,13 @@ const suggestion = ({ suggested_multiplier: times, suggested_uncertainty: error 
   times == null ? BLANK : `× ${fixed(times, times < 100 ? 2 : 0)} ± ${fixed(error, error < 100 ? 2 : 0)}`;
 
 function advice(province) {
-  const times = province.suggested_multiplier;
+  const times = province.suggested_multiplier, best = suggestion(province).slice(2);
   if (times == null) return "It makes no field, so no multiplier changes the misfit.";
-  if (!province.resolved) return `The data do not resolve this province (VIS ${suggestion(province)}).`;
+  if (!province.resolved) return `The data do not resolve it: ${best} times its VIS fits best.`;
   if (Math.abs(times - 1) <= province.suggested_uncertainty) {
-    return `No change is called for: the best VIS is ${suggestion(province)}.`;
+    return `No change is called for: ${best} times its VIS fits best.`;
   }
-  return `${times < 1 ? "Lower" : "Raise"} its VIS, ${suggestion(province)}, ` +
+  return `Too ${times < 1 ? "strong" : "weak"}. Multiply its VIS by ${best} ` +
     `to remove ${fixed(misfitShare(province), 1)}% of the misfit.`;
 }
 

@@ -41,4 +41,15 @@ function namedAxis(names, title) {
 
 const DEGREE_AXIS = { title: "Spherical harmonic degree" };
 const MISFIT_AXIS = { title: "Misfit, nT²" };
-const POWER_AXIS = { title: "Power, nT²", type: "log", minorloglabels: "complete" };
+
+function drawPowers(id, traces) {
+  const powers = traces.flatMap(({ y }) => y).filter((power) => power > 0).map(Math.log10);
+  // A model with no field has a power of rounding noise, which would squeeze the others.
+  const top = Math.max(...powers) + 0.05, bottom = Math.max(Math.min(...powers) - 0.05, top - 6);
+  const steps = top - bottom > 3 ? [1] : top - bottom > 0.8 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 7];
+  const tickvals = [0, 1, 2, 3, 4, 5, 6].flatMap(
+    (decade) => steps.map((step) => step * 10 ** (Math.floor(bottom) + decade)));
+  return drawChart(id, traces, DEGREE_AXIS, {
+    title: "Power, nT²", type: "log", range: [bottom, top], tickvals, ticktext: tickvals.map((v) => rounded(v)),
+  });
+}

@@ -40,7 +40,7 @@ const comparisonCard = (p) => [
   }
   const both = (field) => DATA.by_degree.map(
     (run, at) => series("AB"[at], run.degree, run[field], [WARM, ACCENT][at]));
-  await drawChart("power", both("residual_power"), DEGREE_AXIS, POWER_AXIS);
+  await drawPowers("power", both("residual_power"));
   await drawChart("degree-correlation", both("correlation"), DEGREE_AXIS, { title: "Correlation" });
   document.body.dataset.ready = "true";
 })();

@@ -55,7 +55,7 @@ class ProvinceMap {
     ].filter(Boolean);
     const font = { size: 10, color: MUTED };
     const axis = (range) => ({
-      range, visible: !view.sign, zeroline: false, showgrid: false, ticksuffix: "°", tickfont: font,
+      range, visible: this.hasAxes(), zeroline: false, showgrid: false, ticksuffix: "°", tickfont: font,
       ticks: "outside", ticklen: 3, tickcolor: MUTED,
     });
     this.plot.classList.toggle("cells", !layer.smooth && !view.sign);
@@ -127,8 +127,12 @@ class ProvinceMap {
     return this.draw([x0 - margin, y0 - margin, x1 + margin, y1 + margin]);
   }
 
+  hasAxes() {
+    return !this.view.sign && !matchMedia("(max-width: 640px)").matches;
+  }
+
   size() {
-    const margin = this.view.sign ? { l: 0, r: 0, t: 0, b: 0 } : { l: 32, r: 0, t: 0, b: 20 };
+    const margin = this.hasAxes() ? { l: 32, r: 0, t: 0, b: 20 } : { l: 0, r: 0, t: 0, b: 0 };
     return { width: this.plot.clientWidth, height: this.plot.clientHeight, margin };
   }
 

@@ -1,0 +1,121 @@
+"""A few real runs that all the report's tests share, and a browser to open their pages in."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import pytest
+import shapely
+
+from crustmag._bundle import RESOURCES
+
+NAMES = SimpleNamespace(
+    markup='<b>Bouclier</b> "Réguibat" </script> & d\'Aïr: $HOME #1. a=b',
+    formula="=1+1",
+    polar="Pôle Sud",
+    island="Île fixe",
+)
+EDITS = {
+    NAMES.markup: (shapely.box(-12, 14, 8, 28), {"class": "archean", "rocks": "basalt; granite"}),
+    NAMES.formula: (shapely.box(60, 15, 85, 35), {"class": "phanerozoic"}),
+    NAMES.polar: (shapely.box(60, -86, 120, -72), {"class": "arc"}),
+    NAMES.island: (shapely.box(-60, 65, -30, 80), {"vis": 2.5}),
+}
+CONFIG = "grid.resolution: 1\ndegrees.max: 45\nrocks: rocks.csv\nfit: {by: class}\nfactors: 0.5\n"
+
+
+@pytest.fixture(scope="session")
+def names():
+    return NAMES
+
+
+@pytest.fixture(scope="session")
+def command(tmp_path_factory):
+    """Runs crustmag in a folder, with an empty download cache."""
+    environment = os.environ | {"CRUSTMAG_DATA": str(tmp_path_factory.mktemp("no-downloads"))}
+
+    def run(folder, *arguments):
+        if "--" not in arguments:  # The page does not need the figures for print.
+            arguments += ("--", "--omit-from", "figures")
+        words = [sys.executable, "-m", "crustmag", *map(str, arguments)]
+        done = subprocess.run(words, cwd=folder, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def refined(tmp_path_factory, command):
+    """A project whose `results` hold the iterations "initial", "<i>edited</i>" and "fit"."""
+    folder = tmp_path_factory.mktemp("refined")
+    rocks = (RESOURCES / "rocks.csv").read_text(encoding="utf-8")
+    (folder / "rocks.csv").write_text(rocks, encoding="utf-8")
+    (folder / "config.yaml").write_text(CONFIG)
+    command(folder, "run", "--name", "initial")
+
+    lines = [line for line in rocks.splitlines() if not line.startswith("granite,")]
+    lines.append("granite,0.004" + "," * (lines[0].count(",") - 1))
+    (folder / "rocks.csv").write_text("\n".join(lines), encoding="utf-8")
+    features = [
+        {"type": "Feature", "geometry": box.__geo_interface__, "properties": {"name": name} | said}
+        for name, (box, said) in EDITS.items()
+    ]
+    collection = {"type": "FeatureCollection", "features": features}
+    (folder / "edits.geojson").write_text(json.dumps(collection))
+    more = "edits: edits.geojson\nlower_crust.archean: 1.3\nmultipliers: {=1+1: 1.5}\n"
+    (folder / "config.yaml").write_text(CONFIG + more)
+    command(folder, "run", "--name", "<i>edited</i>", "--note", "<img src=x> Four edits")
+    command(folder, "fit")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def ready_grid(refined, command):
+    """The initial VIS as a ready grid, scored higher up over fewer degrees, with a mixed sweep."""
+    settings = {
+        "vis": "results/iterations/initial/vis.nc",
+        "grid.resolution": 1,
+        "degrees": {"min": 18, "max": 40},
+        "scoring.altitude_km": 450,
+        "sweep": {"scale": [0.6, 0, 0.2, 0.4], "grid.method": ["area", "centre"]},
+    }
+    (refined / "ready.yaml").write_text(json.dumps(settings))
+    command(refined, "run", "ready.yaml", "--out", "ready")
+    return refined / "ready"
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="needs Playwright")
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("needs chromium on PATH: apt-get install chromium")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens a page from disk. The test fails if that logs an error or asks for anything else."""
+    contexts, faults = [], []
+
+    def open_page(path, width=1366, **options):
+        contexts.append(
+            browser.new_context(viewport={"width": width, "height": 900}, offline=True, **options)
+        )
+        page, own = contexts[-1].new_page(), (path.as_uri(), "data:", "blob:")
+        page.set_default_timeout(60_000)
+        page.on("pageerror", faults.append)
+        page.on("console", lambda said: said.type in ("error", "warning") and faults.append(said))
+        page.on("request", lambda asked: asked.url.startswith(own) or faults.append(asked.url))
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-ready]")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults

@@ -1,0 +1,159 @@
+"""crustmag compare."""
+
+import csv
+import json
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from crustmag._cli.main import main
+from crustmag._project.comparison import compare_runs
+from crustmag._project.finished_run import read_run
+from crustmag._report.comparison_page import comparison_page
+from crustmag._report.comparison_text import comparison_text
+
+EDITED = "<i>edited</i>"
+
+
+@pytest.fixture
+def compare(refined, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        words = ["compare", "--results", refined / "results", *arguments]
+        return CliRunner().invoke(main, list(map(str, words)), catch_exceptions=False)
+
+    return run
+
+
+@pytest.fixture
+def initial(refined):
+    return read_run("initial", refined / "results")
+
+
+def test_iterations_by_name(refined, names, tmp_path, monkeypatch, open_page):
+    monkeypatch.chdir(refined)
+    done = CliRunner().invoke(main, ["compare", "Initial", EDITED, "--out", str(tmp_path)])
+    assert (done.exit_code, done.stderr) == (0, "")
+    for line in (
+        "lower_crust.archean: 1.2 -> 1.3",
+        "multipliers.=1+1: added (1.5)",
+        "rocks: rocks.csv: ",
+        "edits: edits.geojson: added",
+        "granite: 0.05 -> 0.004",
+        f"{names.markup}: added (archean, ",
+        ": outline: ",
+        "Better (rms residual in nT)",
+        "Worse (rms residual in nT)",
+    ):
+        assert line in done.stdout
+
+    page = open_page(tmp_path / "report.html")
+    assert f"B: {EDITED}" in page.inner_text("#scores")
+    assert names.markup in page.inner_text("#changes")
+    page.fill("#search", "reguibat")
+    page.click("#province-table tbody tr")
+    assert page.inner_text("#card h3") == names.markup
+    for layer in ("first", "second", "difference"):
+        page.check(f"input[value={layer}]")
+        page.wait_for_selector(f"#map[data-layer={layer}] image")
+
+
+def test_provinces_agree_with_the_runs_own_tables(refined):
+    folders = [refined / "results", refined / "results/fit"]
+    comparison = compare_runs(*(read_run(str(folder), refined) for folder in folders))
+    large = {}
+    for folder, column in zip(folders, ("rms_before", "rms_after"), strict=True):
+        with (folder / "provinces.csv").open(encoding="utf-8") as file:
+            rows = [row for row in csv.DictReader(file) if float(row["area_km2"]) > 3e5]
+        large = {row["name"].removeprefix("'"): float(row["residual_rms_nt"]) for row in rows}
+        found = {row["name"]: row[column] for row in comparison.provinces.rows}
+        # The tables sample the residual on the model's 1° grid, and the comparison at 0.5°.
+        assert {name: found[name] for name in large} == pytest.approx(large, rel=0.05)
+    assert len(large) > 100
+    before, after = comparison.residuals.rms
+    gains = sum(row["gain"] for row in comparison.provinces.rows)
+    assert gains == pytest.approx(100 * (1 - after**2 / before**2), rel=1e-6)
+    assert all(row["rms_after"] < row["rms_before"] for row in comparison.that_got("better"))
+    text = comparison_text(comparison)
+    assert ": multiplier: 1 -> " in text
+    assert all("held out" in line for line in text.splitlines() if "in sample" in line)
+
+
+def test_a_run_and_its_own_iteration_are_the_same(refined, compare):
+    done = compare(refined / "results", EDITED)
+    assert "B scores the same as A" in done.stdout and "The inputs are the same." in done.stdout
+    assert "0 got better, 0 got worse" in done.stdout
+
+
+def test_one_model_at_other_degrees_and_altitude_has_the_same_residual(initial, ready_grid):
+    comparison = compare_runs(initial, read_run(str(ready_grid), ready_grid))
+    residuals = comparison.residuals
+    assert (residuals.degrees, residuals.altitude_km) == ((18, 40), 450)
+    np.testing.assert_allclose(*residuals.maps, atol=1e-4)
+    assert residuals.same_observed
+    text = comparison_text(comparison)
+    assert "The scores of A and B do not compare" in text
+    assert "over the outlines of initial" in text
+
+
+def test_other_observed_field(initial):
+    other = replace(initial, observed=1.01 * initial.observed)
+    text = comparison_text(compare_runs(initial, other))
+    assert "The observed fields differ" in text and "The misfit of B" not in text
+
+
+def test_no_degree_in_common(initial, tmp_path, open_page):
+    other = replace(initial, score=initial.score | {"degrees": [50, 80]})
+    page = tmp_path / "report.html"
+    page.write_text(comparison_page(compare_runs(initial, other)), encoding="utf-8")
+    assert "share no degree (16–45 and 50–80)" in open_page(page, 360).inner_text(".notice")
+
+
+def test_a_rock_table_that_is_gone(refined, compare, tmp_path):
+    shutil.copytree(refined / "results/iterations/initial", tmp_path / "old")
+    shutil.rmtree(tmp_path / "old/inputs")
+    text = compare("old", EDITED).stdout
+    assert "The rock table that old used has since changed or gone" in text
+    assert "Rock susceptibilities" not in text
+    assert "chi_max</th>" in (tmp_path / "comparison/report.html").read_text(encoding="utf-8")
+
+
+def test_only_an_earlier_comparison_is_replaced(refined, compare, tmp_path):
+    assert compare("initial", "fit").exit_code == compare("fit", "initial").exit_code == 0
+    page = tmp_path / "comparison/report.html"
+    assert "<title>fit → initial" in page.read_text(encoding="utf-8")
+
+    page.write_text("my own notes")
+    for out, file, cause in (
+        (page.parent, page, "is not an earlier comparison"),
+        (page, page, "is a file"),
+        (refined / "results", refined / "results/report.html", "is a run folder"),
+    ):
+        content, done = file.read_bytes(), compare("initial", "fit", "--out", out)
+        assert (done.exit_code, done.stdout) == (1, "")
+        assert cause in done.stderr and file.read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("field.nc", None, "lacks field.nc"),
+        ("field.nc", "?", "field.nc: is missing or damaged"),
+        ("provinces.gpkg", "?", "provinces.gpkg: is missing or damaged"),
+        ("score.json", json.dumps({"format": 1}), "score.json: is damaged"),
+        ("provenance.json", json.dumps({"format": 99}), "Install a newer crustmag"),
+    ],
+)
+def test_bad_runs_are_refused_together(refined, compare, tmp_path, name, content, cause):
+    shutil.copytree(refined / "results/iterations/initial", tmp_path / "bad")
+    (tmp_path / "bad" / name).unlink()
+    if content:
+        (tmp_path / "bad" / name).write_text(content)
+    done = compare("bad", "inital")
+    assert done.exit_code == 1
+    assert cause in done.stderr and 'Did you mean "initial"?' in done.stderr
+    assert not (tmp_path / "comparison").exists()

@@ -1,0 +1,134 @@
+"""What goes into a page, at sizes too large for a real run in a test."""
+
+import base64
+import itertools
+import json
+import math
+import zlib
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given
+from hypothesis import strategies as st
+
+from crustmag._io.table_writer import write_table
+from crustmag._report import verdict
+from crustmag._report.geography import pack_provinces
+from crustmag._report.layers import vis_layer
+from crustmag._report.packing import coarsen, pack_grid
+from crustmag._report.page import package_file
+from crustmag._report.sweep_plots import sweep_plots
+
+
+def inflate(text):
+    return zlib.decompress(base64.b64decode(text))
+
+
+def unpack_grid(packed):
+    low, high = np.frombuffer(inflate(packed["cells"]), np.uint8).reshape(2, -1).astype(int)
+    levels = np.cumsum(low + 256 * high) % 65536
+    values = np.where(levels, (packed["first"] + levels - 1) * packed["step"], np.nan)
+    return values.reshape(packed["rows"], -1)
+
+
+@given(st.integers(0, 99), st.floats(-6, 6), st.floats(0, 1), st.sampled_from([1, 1e4]))
+def test_a_packed_grid_keeps_its_values_gaps_and_zeros(seed, exponent, gaps, outlier):
+    random, size = np.random.default_rng(seed), 10**exponent
+    values = size * random.normal(size=(6, 12))
+    values[0, :2] = 0, outlier * size
+    values[random.random(values.shape) < gaps] = np.nan
+    found = unpack_grid(pack_grid(values, size, 10_000))
+    np.testing.assert_allclose(found, values, rtol=0, atol=size * max(1 / 2000, outlier / 60_000))
+    assert np.isnan(values[0, 0]) or found[0, 0] == 0
+
+
+def test_coarse_cells_are_means_of_the_known_fine_ones():
+    values = np.random.default_rng(0).random((15, 30))
+    values[:5, :5] = values[7, 7] = np.nan
+    blocks = np.ma.masked_invalid(values).reshape(3, 5, 6, 5).mean(axis=(1, 3))
+    np.testing.assert_allclose(coarsen(values, 3), blocks.filled(np.nan))
+
+
+def test_the_largest_parts_add_up_to_less_than_15_mb():
+    random = np.random.default_rng(0)
+    noise = vis_layer(random.random((1000, 2000)))
+    assert noise["grid"]["averaged"]
+    centres = shapely.points(random.uniform(-80, 80, (12_000, 2)))
+    shapes = shapely.buffer(centres, np.linspace(0.001, 3, len(centres)))
+    rows = [{"rank": rank, "name": random.bytes(300).hex()} for rank in range(len(shapes))]
+    packed, count = pack_provinces(rows, shapes)
+    kept = json.loads(inflate(packed))
+    assert 1000 < count == len(kept) < len(rows)
+    assert (kept[0]["rank"], kept[-1]["rank"]) == (0, len(rows) - 1)
+    assert all(province["rings"] for province in kept)
+    plotly = package_file("plotly", "package_data/plotly.min.js").stat().st_size
+    assert 5 * len(json.dumps(noise)) + len(packed) + plotly < 14e6
+
+
+def plots_of(keys, misfit, path):
+    names = ("misfit", "misfit_zero_model", "correlation", "best_scale")
+    rows = [(*at, misfit(*at), 0.2, -misfit(*at), 1.0) for at in itertools.product(*keys.values())]
+    write_table(path, [*keys, *names, "nearly_flat"], [(*row, False) for row in rows])
+    best = dict(zip(names, min(row[len(keys) :] for row in rows), strict=True))
+    return sweep_plots({"keys": keys, "best": best, "optimum": None, "flat_misfit": 1}, path, {})
+
+
+def test_sweep_cuts_pass_through_the_best_combination(tmp_path):
+    words = ['a "quoted",\nbroken name', "=1+1", "plain"]
+    keys = {
+        "a": list(range(700)),
+        "one": [5],
+        "word": words,
+        "b": [3.0, 1.0, 2.0, 1.0],
+        "c": [0, 1],
+    }
+
+    def misfit(a, _, word, b, c):
+        return 1 + (a - 334) ** 2 + 10 * len(word) + 5 * (b - 2) ** 2 + c / 8
+
+    plots = plots_of(keys, misfit, tmp_path / "sweep.csv")
+    best = {"a": 334, "one": 5, "word": "=1+1", "b": 2.0, "c": 0}
+    assert plots["best"] == best
+    assert [len(curve["values"]) for curve in plots["curves"]] == [201, 3, 3, 2]
+    for curve in plots["curves"]:
+        settings = (best | {curve["key"]: value} for value in curve["values"])
+        assert list(curve["misfit"]) == [misfit(*setting.values()) for setting in settings]
+        assert curve["values"][curve["best"]] == best[curve["key"]]
+    pairs = [(one["x"]["key"], one["y"]["key"]) for one in plots["heat_maps"]]
+    assert pairs == [("a", "word"), ("a", "b"), ("word", "b")]
+    cut = plots["heat_maps"][1]
+    assert len(cut["x"]["values"]) <= 61
+    assert cut["misfit"] == [
+        [misfit(a, 5, "=1+1", b, 0) for a in cut["x"]["values"]] for b in (1, 2, 3)
+    ]
+
+
+def test_a_sweep_of_one_combination_has_no_plots(tmp_path):
+    plots = plots_of({"scale": [1.0]}, math.exp, tmp_path / "sweep.csv")
+    assert plots["curves"] == plots["heat_maps"] == []
+
+
+SCORE = {"misfit": 0.1, "misfit_zero_model": 0.2, "correlation": 0.95, "best_scale": 1.0}
+
+
+def test_a_fit_is_judged_by_its_held_out_score():
+    assert verdict.headline(SCORE).endswith("closely")
+    assert "does not match" in verdict.headline(SCORE | {"correlation_held_out": 0.02})
+
+
+def test_only_like_scores_are_compared():
+    parent = {"name": "old", "scores": SCORE | {"misfit_zero_model": 0.3}}
+    rivals = verdict.rivals(SCORE, None, parent, SCORE | {"misfit": 0.08})
+    text = " ".join(verdict.findings(SCORE, rivals))
+    assert "25% higher than for the published grid" in text
+    assert "50% lower than with no magnetic crust" in text
+    assert "in the parent" not in text and "Parent: old was scored against other data" in text
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "words"),
+    [(0, 0, "the same as"), (0, 1, "higher than"), (1, 0.987, "1.3% lower than")],
+)
+def test_misfit_changes_in_words(before, after, words):
+    assert verdict.misfit_change(before, after) == words
