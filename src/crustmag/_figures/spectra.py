@@ -42,7 +42,7 @@ def spectra_figure(score: style.Record) -> Figure:
         ylabel="Degree correlation" + (", in sample" if fitted else ""),
         ylim=(np.nanmin([-0.1, *columns["correlation"]]) - 0.05, 1.03),
     )
-    style.panel_title(correlation, 1, f"Overall {style.correlation_text(score)}")
+    style.panel_title(correlation, 1, style.correlation_text(score).capitalize())
 
     first, last = score["misfit_degrees"]
     for axes in (power, correlation):
