@@ -13,7 +13,7 @@ UNITS = {"vis": "SI km", "thickness": "km"}
 # The thickest crust is near 80 km, and published VIS stays below 10 SI km.
 _LARGEST_PLAUSIBLE = {"vis": 50.0, "thickness": 150.0}
 _THICKNESS_NOISE_KM = 0.5  # interpolation overshoots below zero
-_PLACEHOLDER_UNITS = {"", "z", "1", "-", "none", "unknown", "user_z_unit", "z_units"}
+PLACEHOLDER_UNITS = {"", "z", "1", "-", "none", "unknown", "user_z_unit", "z_units"}
 _SENTINELS = {99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 32767, 32768, 65535}
 _SENTINELS |= {99999, 999999, 9999999, 99999999, 2147483647, 2147483648}
 
@@ -22,7 +22,7 @@ def in_kilometres(
     values: np.ndarray, quantity: Quantity, stated: str | None, override: str | None, source: str
 ) -> np.ndarray:
     """Convert from the `override` unit, else the one `stated` in the file, else take km."""
-    unit = override or ("" if (stated or "").lower() in _PLACEHOLDER_UNITS else stated)
+    unit = override or ("" if (stated or "").lower() in PLACEHOLDER_UNITS else stated)
     kilometres = UNITS[quantity]
     metres = kilometres.replace("km", "m")
     cure = f'--units or, in a config, {{path: {source}, units: "{metres}"}}'
@@ -36,7 +36,7 @@ def in_kilometres(
         raise InputError(f"{source}: holds no values, only no-data marks.")
     limit = _LARGEST_PLAUSIBLE[quantity] * 1000 / size
     for extreme in (low, high):
-        _refuse_sentinel(values, extreme, limit, source)
+        refuse_sentinel(values, extreme, limit, source)
     if (largest := max(high, -low)) > limit:
         problem = (
             f"{source}: values reach {largest:g}, which is implausible as {_name(quantity)} in "
@@ -55,7 +55,7 @@ def _name(quantity: Quantity) -> str:
     return "VIS" if quantity == "vis" else quantity
 
 
-def _refuse_sentinel(values: np.ndarray, extreme: float, limit: float, source: str) -> None:
+def refuse_sentinel(values: np.ndarray, extreme: float, limit: float, source: str) -> None:
     size = abs(extreme)
     if size < 1e15:
         if round(size, 2) not in _SENTINELS or (0 < extreme <= limit):

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from crustmag._errors import InputError, warn
-from crustmag._io.grid_units import _PLACEHOLDER_UNITS, _refuse_sentinel
+from crustmag._io.grid_units import PLACEHOLDER_UNITS, refuse_sentinel
 from crustmag._io.grids import read_raster
 from crustmag.survey._plane import WGS84, could_be_degrees, crs_of
 
@@ -44,7 +44,7 @@ def read_survey(
     path = Path(path)
     raster = read_raster(path, variable=variable, crs=crs)
     unit = (raster.units or "").casefold()
-    scale = 1.0 if unit in _PLACEHOLDER_UNITS else SCALES[quantity].get(unit.removesuffix("s"))
+    scale = 1.0 if unit in PLACEHOLDER_UNITS else SCALES[quantity].get(unit.removesuffix("s"))
     if scale is None:
         raise InputError(
             f'{path.name}: its values are in "{raster.units}", but a grid of {quantity} must be '
@@ -52,7 +52,7 @@ def read_survey(
         )
     for extreme in (np.fmin, np.fmax):
         if not np.isnan(value := float(extreme.reduce(raster.values, axis=None))):
-            _refuse_sentinel(raster.values, value, LARGEST_SENTINEL_FREE / scale, path.name)
+            refuse_sentinel(raster.values, value, LARGEST_SENTINEL_FREE / scale, path.name)
     system = raster.crs
     spacing = max(np.diff(raster.x).max(), np.diff(raster.y).max())
     if system is None and spacing < FINEST_SPACING_M and could_be_degrees(raster.x, raster.y):

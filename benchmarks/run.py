@@ -1,0 +1,169 @@
+"""Ratios of time and memory, measured side by side. docs/performance.md has the method.
+
+python benchmarks/run.py [kernels] [scaling] [commands] [large]
+"""
+
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+import psutil
+
+from crustmag._bundle import RESOURCES
+from crustmag._config.load import load_config
+from crustmag._config.sources import sources_in
+from crustmag._io import datasets
+
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "DUCC0")}
+
+
+@dataclass
+class Measured:
+    seconds: float
+    to_score: float | None
+    gigabytes: float
+    output: str
+
+
+def measure(*command, environment=None, score=None):
+    """Run a command, summing the memory of all its processes, and note when `score` is new."""
+    old = score.stat().st_mtime_ns if score and score.exists() else None
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as messages:
+        start, to_score, peak = time.perf_counter(), None, 0
+        line = [sys.executable, *map(str, command)]
+        env = os.environ | (environment or {})
+        process = psutil.Popen(line, stdout=output, stderr=messages, env=env)
+        while process.poll() is None:
+            with suppress(psutil.Error, OSError):
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(member.memory_info().rss for member in family))
+                if score and to_score is None and score.stat().st_mtime_ns != old:
+                    to_score = time.perf_counter() - start
+            time.sleep(0.05)
+        seconds = time.perf_counter() - start
+        for file in (output, messages):
+            file.seek(0)
+        if process.returncode:
+            raise subprocess.SubprocessError(messages.read())
+        return Measured(seconds, to_score, peak / 1e9, output.read())
+
+
+def in_memory(*case):
+    done = measure(Path(__file__).with_name("in_memory.py"), *case, environment=ONE_THREAD)
+    return json.loads(done.output), done.gigabytes
+
+
+def crustmag(command, out, *words):
+    line = ("-m", "crustmag", command, *words, "--out", out, "--cores", 2)
+    return measure(*line, score=out / "score.json")
+
+
+def show(work, value, unit, gigabytes, *, at_most=None, at_least=None):
+    target = f"≤ {at_most:g}" if at_most else f"≥ {at_least:g}" if at_least else ""
+    missed = (at_most and value > at_most) or (at_least and value < at_least)
+    verdict = "MISSED" if missed else "met" if target else ""
+    print(f"{work:58} {value:7.3g} {unit:3} {target:7} {verdict:6} {gigabytes:5.2f} GB", flush=True)
+
+
+def world_model():
+    """The config `provinces` if its datasets are in the cache, and otherwise `default`."""
+    named = sources_in(load_config("provinces").model_dump())
+    needed = filter(None, (datasets.find(source) for source, _ in named))
+    return "provinces" if all(dataset.is_cached() for dataset in needed) else "default"
+
+
+def kernels(_):
+    times, memory = in_memory("kernels", world_model())
+    f = times["forward"]
+    show("F, one forward calculation at 0.25° to degree 80", 1000 * f, "ms", memory)
+    show("F against one bare ducc0 scalar transform", f / times["ducc0"], "×", memory, at_most=3.5)
+    show("Plain NumPy, tabulating in each call", times["numpy"] / f, "F", memory, at_least=15)
+    show("Plain NumPy, with its tables kept", times["numpy_with_tables"] / f, "F", memory)
+    work = f"Responses of all {times['provinces']:,} provinces of {world_model()}"
+    show(work, times["responses"] / f, "F", memory, at_most=80)
+    for work, key, limit in (
+        ("Change a susceptibility and rescore, a province's first", "first_change", 0.1),
+        ("Change a susceptibility and rescore, its third and later", "later_change", 0.1),
+        ("Redraw one polygon and rescore", "redraw", 5),
+    ):
+        show(work, times[key] / f, "F", memory, at_most=limit)
+
+
+def scaling(_):
+    for case, sizes in (("cells", (720, 2277)), ("polygons", (1000, 10_000))):
+        (small, little), (large, much) = (in_memory(case, size) for size in sizes)
+        show(
+            f"Ten times the {case}: time",
+            large["seconds"] / small["seconds"],
+            "×",
+            much,
+            at_most=12,
+        )
+        show(f"Ten times the {case}: memory", much / little, "×", much, at_most=12)
+
+
+def commands(folder):
+    table, cold, again = folder / "table.csv", [], []
+    for trial in range(3):
+        shutil.copy(RESOURCES / "crustal_types.csv", table)
+        words = (folder / f"run{trial}", "default", "--set", f"provinces={table}")
+        cold.append(crustmag("run", *words))
+        table.write_text(table.read_text().replace("gabbro;", "", 1))
+        again.append(crustmag("run", *words))
+    seconds, memory = median(one.seconds for one in cold), max(one.gigabytes for one in cold)
+    show("Cold default run", seconds, "s", memory, at_most=60)
+    share, memory = median(one.to_score for one in again) / seconds, again[0].gigabytes
+    show(
+        "Rerun after a table edit, to the new score, against cold", share, "×", memory, at_most=0.25
+    )
+    show("Rerun after a table edit, to the end", median(one.seconds for one in again), "s", memory)
+
+    sweeps = []
+    for counts in ((2, 2, 2), (25, 20, 20)):
+        ranges = ({"start": 0, "stop": 1, "count": count} for count in counts)
+        sweep = dict(
+            zip(("factors.archean", "factors.post_archean", "factors.arc"), ranges, strict=True)
+        )
+        out = folder / f"sweep{counts[0]}"
+        sweeps.append(crustmag("sweep", out, "default", "--set", f"sweep={json.dumps(sweep)}"))
+    ratio = sweeps[1].seconds / sweeps[0].seconds
+    show("A sweep of 10,000 against one of 8", ratio, "×", sweeps[1].gigabytes, at_most=1.5)
+    fit = crustmag("fit", folder / "fit", world_model())
+    show(f"Cold fit of {world_model()}", fit.seconds, "s", fit.gigabytes, at_most=120)
+
+
+def large(folder):
+    keys = ("grid.resolution=0.05", "degrees.max=400", "scoring.max_degree=133")
+    done = crustmag("run", folder / "large", "default", *(f"--set={key}" for key in keys))
+    show("A whole run at 0.05° to degree 400: time", done.seconds, "s", done.gigabytes)
+    show(
+        "A whole run at 0.05° to degree 400: memory",
+        done.gigabytes,
+        "GB",
+        done.gigabytes,
+        at_most=6,
+    )
+
+
+def main():
+    parts = {part.__name__: part for part in (kernels, scaling, commands, large)}
+    if unknown := set(sys.argv[1:]) - set(parts):
+        sys.exit(f"Unknown part {unknown.pop()}. Choose from: {', '.join(parts)}.")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(f"{'Work':58} {'Measured':11} {'Target':14} Peak memory")
+    for name in sys.argv[1:] or parts:
+        with tempfile.TemporaryDirectory() as folder:
+            parts[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()
