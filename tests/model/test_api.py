@@ -7,6 +7,7 @@ import shapely
 from small_world import write_polygons
 
 import crustmag
+from crustmag._bundle import ROOT
 
 COARSE = {"grid.resolution": 2}
 
@@ -107,3 +108,11 @@ def test_the_world_model_of_provinces(data_dir):
     assert provinces.index.is_unique
     assert (provinces["class"] == "plateau").sum() > 100
     assert model.vis.min() > 0
+
+
+def test_the_example_in_the_manual_runs(capsys):
+    manual = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    exec(manual.split("```python")[1].split("```")[0], {})
+    first, correlation, _ = capsys.readouterr().out.splitlines()
+    assert first.startswith("Scores(misfit=")
+    assert 0 < float(correlation) < 1
