@@ -132,6 +132,8 @@ def test_pointing_clicking_panning_and_zooming(refined, open_page, names):
         (row,) = (row for row in csv.DictReader(file) if row["name"] == names.markup)
     page.mouse.move(*pixel_at(page, 0, 20))
     assert page.inner_text("#pointer b") == page.inner_text("#card h3") == names.markup
+    outline = page.locator("#pointed path").last.bounding_box()
+    assert (outline["x"], outline["y"]) == pytest.approx(pixel_at(page, -12, 28), abs=4)
     card = page.inner_text("#card")
     assert "Archean" in card and "basalt, granite" in card
     for column, form in {

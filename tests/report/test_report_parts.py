@@ -85,10 +85,10 @@ def test_sweep_cuts_pass_through_the_best_combination(tmp_path):
     }
 
     def misfit(a, _, word, b, c):
-        return 1 + (a - 334) ** 2 + 10 * len(word) + 5 * (b - 2) ** 2 + c / 8
+        return 1 + (a - 333) ** 2 + 10 * len(word) + 5 * (b - 2) ** 2 + c / 8
 
     plots = plots_of(keys, misfit, tmp_path / "sweep.csv")
-    best = {"a": 334, "one": 5, "word": "=1+1", "b": 2.0, "c": 0}
+    best = {"a": 333, "one": 5, "word": "=1+1", "b": 2.0, "c": 0}
     assert plots["best"] == best
     assert [len(curve["values"]) for curve in plots["curves"]] == [201, 3, 3, 2]
     for curve in plots["curves"]:

@@ -63,8 +63,7 @@ def findings(score: Scores, others: list[Rival]) -> Iterator[str]:
         if not same_measure(score, other.scores):
             yield f"{other.label} was scored against other data or degrees, so it does not compare."
     if 0 < (scale := score["best_scale"]) < 0.8 or scale > 1.25:
-        too = "strong" if scale < 1 else "weak"
-        yield f"The predicted field is too {too}: {scale:.2f} times it would fit best."
+        yield f"Scaling the whole model by {scale:.2f} would give the least misfit."
 
 
 def correlation_sentence(score: Scores) -> str:

@@ -39,6 +39,7 @@ class ProvinceMap {
     if (layer.key !== chosen("layer").value) return;
     const name = chosen("view").value, view = VIEWS[name], sameView = view === this.view;
     Object.assign(this, { layer, grid, view });
+    byId("pointer").hidden = true;
     const once = (key, make) => remembered(this.made, `${name} ${key}`, make);
     const [xRange, yRange] = this.ranges(box ?? (sameView ? this.visible() : this.wholeView()));
     const ink = layer.key === "vis" ? "255,255,255" : "20,30,40";
@@ -50,7 +51,7 @@ class ProvinceMap {
     const traces = [
       ...(grid ? [] : once("classes", () => this.classTraces())),
       stroke("graticule", () => lines, 0.25, 0.6),
-      byId("show-outlines").checked && stroke("outlines", () => borders(rings(), view), 0.2, 0.5),
+      byId("show-outlines").checked && stroke("outlines", () => borders(rings(), view), 0.25, 0.6),
       byId("show-coasts").checked && stroke("coasts", () => borders(this.coasts, view), 0.8, 0.8),
     ].filter(Boolean);
     const font = { size: 10, color: MUTED };
@@ -93,21 +94,23 @@ class ProvinceMap {
       const path = province && svgPath(borders(province.rings, this.view), this.view);
       return { type: "path", path: path || "M0,0", visible: Boolean(path), line: { color, width } };
     };
-    return [
-      outline(this.selected, "#111", 4), outline(this.selected, "#ffe14d", 2),
-      outline(this.pointed, "#111", 3), outline(this.pointed, "#fff", 1.4),
-    ];
-  }
-
-  highlight() {
-    const changes = this.highlights().flatMap(({ path, visible }, at) => [
-      [`shapes[${at}].path`, path], [`shapes[${at}].visible`, visible]]);
-    return Plotly.relayout(this.plot, Object.fromEntries(changes));
+    return [outline(this.selected, "#111", 4), outline(this.selected, "#ffe14d", 2)];
   }
 
   select(province) {
     this.selected = province;
-    return this.highlight();
+    return Plotly.relayout(this.plot, { shapes: this.highlights() });
+  }
+
+  // The outline under the pointer lies on top of the plot, which would be slow to redraw.
+  outlinePointed(province) {
+    const overlay = byId("pointed"), [x0, y0, x1, y1] = this.visible(), { margin } = this.size();
+    const path = province ? svgPath(borders(province.rings, this.view), this.view) : "";
+    overlay.style.cssText =
+      `left: ${margin.l}px; width: calc(100% - ${margin.l}px); height: calc(100% - ${margin.b}px)`;
+    overlay.setAttribute("viewBox", `${x0} ${-y1} ${x1 - x0} ${y1 - y0}`);
+    for (const line of overlay.children) line.setAttribute("d", path);
+    this.outlined = province;
   }
 
   // Select a province and bring it into sight, in the view that suits it.
@@ -186,6 +189,10 @@ class ProvinceMap {
 
   followPointer() {
     let pressed = null;
+    const letGo = () => {
+      byId("pointer").hidden = true;
+      this.outlinePointed(null);
+    };
     this.plot.addEventListener("pointermove", (event) => {
       if (!event.buttons) this.point(this.placeOf(event), event);
     });
@@ -194,8 +201,10 @@ class ProvinceMap {
     });
     this.plot.addEventListener("pointerdown", (event) => {
       pressed = event.button === 0 ? event : null;
-      byId("pointer").hidden = true;
+      letGo();
     });
+    this.plot.addEventListener("wheel", letGo, { capture: true, passive: true });
+    this.plot.on("plotly_relayout", () => this.outlinePointed(null));
     // While a button is down, Plotly covers the page, so the release does not reach the map.
     document.addEventListener("pointerup", (event) => {
       const still = pressed && Math.hypot(event.x - pressed.x, event.y - pressed.y) < 5;
@@ -210,10 +219,8 @@ class ProvinceMap {
   point(place, event) {
     const province = this.provinceAt(place);
     this.label(place, province, event);
-    if (province === this.pointed) return;
-    this.pointed = province;
-    this.highlight();
-    this.onPoint(province);
+    if (province !== this.outlined) this.outlinePointed(province);
+    if (province !== this.pointed) this.onPoint((this.pointed = province));
   }
 
   label(place, province, event) {

@@ -29,8 +29,8 @@ async function startMap() {
 async function drawSpectra({ degree, observed_power, predicted_power, residual_power, correlation }) {
   await drawPowers("power", [
     series("Observed", degree, observed_power, INK),
-    series("Predicted", degree, predicted_power, "#2b93c9"),
-    series("Residual", degree, residual_power, WARM, { line: { color: WARM, width: 1.5, dash: "dot" } }),
+    series("Predicted", degree, predicted_power, WARM),
+    series("Residual", degree, residual_power, MUTED, { line: { color: MUTED, width: 1.5, dash: "dot" } }),
   ]);
   await drawChart("degree-correlation", [series("Correlation", degree, correlation, ACCENT)],
     DEGREE_AXIS, { title: "Correlation", range: [Math.min(0, ...correlation) - 0.05, 1.02] });
