@@ -53,4 +53,4 @@ def test_the_tutorial(tmp_path):
     assert float(body["area_km2"]) / 510e6 == pytest.approx(0.0006, abs=0.00005)
     for name in re.findall(r"`((?:results|comparison)/[^`]*)`", TUTORIAL.read_text("utf-8")):
         assert (results.parent / name).exists()
-    assert not re.search("^warning:", done.stderr, re.M)
+    assert "warning" not in done.stderr.casefold()
