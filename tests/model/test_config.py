@@ -33,7 +33,11 @@ def test_paths_start_at_the_file_that_names_them(tmp_path):
 
 
 def test_a_sweep_replaces_the_inherited_one_and_integers_stay_integers(tmp_path):
-    text = "sweep:\n  degrees.max: {start: 40, stop: 80, step: 20}\n  factors: {arc: {start: 0, stop: 0.3, step: 0.1}}\n"
+    text = """
+sweep:
+  degrees.max: {start: 40, stop: 80, step: 20}
+  factors: {arc: {start: 0, stop: 0.3, step: 0.1}}
+"""
     sweep = load(tmp_path, text).sweep
     assert repr(sweep) == "{'degrees.max': [40, 60, 80], 'factors.arc': [0.0, 0.1, 0.2, 0.3]}"
 

@@ -9,7 +9,7 @@ from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node
 
 from crustmag._config.keys import KeyPath, split_key
-from crustmag._errors import InputError
+from crustmag._errors import InputError, warn
 from crustmag._io.text import read_text
 
 _MOST_ALIASES = 200  # nested aliases grow exponentially when expanded
@@ -20,6 +20,7 @@ def read_yaml(path: Path) -> tuple[dict[Any, Any], dict[KeyPath, str]]:
     text = read_text(path).replace("\u00a0", " ")
     tree = parse_yaml(text, path.name)
     if tree is None:
+        warn(f"{path.name}: sets no key, so every value is the default.")
         return {}, {}
     if not isinstance(tree, dict):
         raise InputError(f'{path.name}, line 1: a config is made of lines like "epoch: 2005".')

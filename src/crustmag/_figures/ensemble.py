@@ -14,7 +14,12 @@ from crustmag._figures.world import Picture, Scale, draw_map
 
 
 def draw_spread(
-    path: Path, vis_std: Array, field_std: Array, scores: Mapping[str, Array], altitude_km: float
+    path: Path,
+    vis_std: Array,
+    field_std: Array,
+    scores: Mapping[str, Array],
+    altitude_km: float,
+    held_out: float | None = None,
 ) -> None:
     """Maps of the members' standard deviation above a histogram of each score."""
     maps = (
@@ -34,7 +39,10 @@ def draw_spread(
         panels = figure.subplots(1, len(scores), gridspec_kw=places, squeeze=False)[0]
         for index, (axes, (name, values)) in enumerate(zip(panels, scores.items(), strict=True)):
             low, high = _histogram(axes, values)
-            axes.set_xlabel(name.replace("_", " ").capitalize())
+            label = name.replace("_", " ").capitalize()
+            if name == "correlation" and held_out is not None:
+                label += f" in sample (the fit: {held_out:.2f} held out)"
+            axes.set_xlabel(label)
             style.panel_title(axes, 2 + index, f"90% from {low:.3g} to {high:.3g}")
         panels[0].set_ylabel("Members")
         style.save(figure, path)

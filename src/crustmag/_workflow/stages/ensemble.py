@@ -15,7 +15,8 @@ def ensemble_batch(job: Job) -> None:
     from crustmag._project.fields import prepare_induction, prepare_scorer
     from crustmag._workflow.stages.model import load_assembly
 
-    draws, model = prepare_draws(job.options["ranges"], load_assembly(job))
+    assembly = load_assembly(job)
+    draws, model = prepare_draws(job.options["ranges"], assembly)
     weigh = model.weigher([parameter for draw in draws for parameter in draw.parameters])
     scorer = prepare_scorer(job.config)
     induction = prepare_induction(job.config, job.config.scored_degrees, job.threads)
@@ -34,6 +35,7 @@ def ensemble_batch(job: Job) -> None:
         job.output(),
         columns=[*_SCORES, *(parameter for draw in draws for parameter in draw.parameters)],
         rows=rows,
+        held_out=[score for score in [assembly.correlation_held_out] if score is not None],
         vis=[moments["vis"].mean, moments["vis"].squares],
         field=[moments["field"].mean, moments["field"].squares],
     )
@@ -49,7 +51,7 @@ def ensemble_spread(job: Job) -> None:
     parts = []
     for path in job.files["batches"]:
         with np.load(path) as batch:
-            columns = batch["columns"].tolist()
+            columns, held_out = batch["columns"].tolist(), batch["held_out"].tolist()
             parts.append(batch["rows"])
             for name in _GRIDS:
                 mean, squares = batch[name]
@@ -74,9 +76,10 @@ def ensemble_spread(job: Job) -> None:
         "seed": job.options["seed"],
         "ranges": job.options["ranges"],
     }
+    summary |= {"correlation_held_out": score for score in held_out}
     write_json(job.output("summary.json"), summary | {n: _spread(v) for n, v in scores.items()})
     spreads = (moments[name].standard_deviation for name in _GRIDS)
-    draw_spread(job.output("spread.png"), *spreads, scores, altitude)
+    draw_spread(job.output("spread.png"), *spreads, scores, altitude, *held_out)
 
 
 def _spread(values: np.ndarray) -> dict[str, float]:
