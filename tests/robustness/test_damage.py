@@ -23,6 +23,8 @@ def test_damaged_bookkeeping_is_rebuilt(project, finished):
     (work / "previous").mkdir()
     (work / "previous" / "journal.json").touch()
     (work / "scratch").touch()
+    shutil.rmtree(work / "requests")
+    (work / "requests").touch()
     for number, file in enumerate(files_in(work, state)):
         if "receipts" not in file.parts:
             file.write_bytes(DAMAGE[number % len(DAMAGE)])

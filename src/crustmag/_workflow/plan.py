@@ -65,7 +65,10 @@ class Plan:
 
     def outdated_results(self, goal: str) -> list[str]:
         """The results of a goal that are in the folder, and are not what this plan asks for."""
-        current = {path for one in self.receipts(goal).values() if one for path in one.outputs}
+        current: set[str] = set()
+        for receipt in self.receipts(goal).values():
+            if receipt and current.issuperset(receipt.inputs):
+                current.update(receipt.outputs)
         return [p for p in _RESULTS[goal] if p not in current and (self.out / p).exists()]
 
     def receipts(self, goal: str | None = None) -> dict[str, Receipt | None]:
@@ -84,7 +87,7 @@ class Plan:
         A request is an input of its job. A job whose receipt fails gets a new file, which makes
         Snakemake redo that job and all after it.
         """
-        safety.mend_snakemake_state(self.out)
+        safety.mend(self.out)
         receipts, jobs = self.receipts(), {}
         self._put_dates_in_order(filter(None, receipts.values()))
         for name, receipt in receipts.items():

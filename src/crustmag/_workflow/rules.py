@@ -23,6 +23,7 @@ JOB = (
 )
 _FOLDER = "CRUSTMAG_RUN_FOLDER"  # Snakemake does not tell cluster jobs its --directory.
 _UNQUOTED_ON_CLUSTERS = "'\\%"
+_WRAPPERS_MB = 350  # On SLURM each job runs inside two Snakemake processes, which take 280 MB.
 
 _Wildcards = Any
 
@@ -82,7 +83,7 @@ class Rules:
         """Megabytes for a job that grows with the grid and the number of coefficients."""
         coefficients = (self._plan["degree"] + 1) ** 2
         growing = bytes_per_cell * self._plan["cells"] + bytes_per_coefficient * coefficients
-        return int(base_mb + growing // 1_000_000)
+        return int(_WRAPPERS_MB + base_mb + growing // 1_000_000)
 
     def begin(self, workflow: Any) -> None:
         """Make the folder ready for the jobs that are due."""

@@ -121,12 +121,16 @@ def finish(out: Path, jobs: Mapping[str, str]) -> None:
                 _remove(path)
 
 
-def mend_snakemake_state(out: Path) -> None:
-    """Drop the records that Snakemake would stumble over. Receipts say what is finished."""
+def mend(out: Path) -> None:
+    """Drop the bookkeeping that a run would stumble over. Receipts say what is finished."""
     state = out / ".snakemake"
-    for folder in (state, *(state / name for name in ("log", "locks", "metadata", "incomplete"))):
+    ours = [out / name for name in (layout.CACHE, layout.REQUESTS, layout.RECEIPTS)]
+    for folder in (state, *state.glob("*"), *ours):
         if not folder.is_dir():
             _remove(folder)
+    for file in (out / layout.PLAN, out / layout.LEASE):
+        if not file.is_file():
+            _remove(file)
     for mark in state.glob("incomplete/*"):
         _remove(mark)
     for record in state.glob("metadata/*"):
