@@ -20,7 +20,7 @@ NAMES = SimpleNamespace(
 )
 EDITS = {
     NAMES.markup: (shapely.box(-12, 14, 8, 28), {"class": "archean", "rocks": "basalt; granite"}),
-    NAMES.formula: (shapely.box(60, 15, 85, 35), {"class": "phanerozoic"}),
+    NAMES.formula: (shapely.box(60, 15, 85, 35), {"class": "phanerozoic", "basement": "archean"}),
     NAMES.polar: (shapely.box(60, -86, 120, -72), {"class": "arc"}),
     NAMES.island: (shapely.box(-60, 65, -30, 80), {"vis": 2.5}),
 }
@@ -83,7 +83,7 @@ def ready_grid(refined, command):
         "sweep": {"scale": [0.6, 0, 0.2, 0.4], "grid.method": ["area", "centre"]},
     }
     (refined / "ready.yaml").write_text(json.dumps(settings))
-    command(refined, "run", "ready.yaml", "--out", "ready")
+    command(refined, "run", "ready.yaml", "--out", "ready", "--")
     return refined / "ready"
 
 

@@ -12,7 +12,9 @@ import pytest
 import xarray
 from PIL import Image
 
+from crustmag._bundle import ROOT
 from crustmag._config.load import load_config, parse_assignments
+from crustmag._project.run_folder import FIGURES
 from crustmag._report.layers import colours
 
 EXACT = 1e-6  # model.shc rounds the coefficients
@@ -194,7 +196,7 @@ def test_sliders_give_the_score_of_a_real_run(refined, open_page, command, names
     page, fitted = open_page(refined / run / "report.html"), run.endswith("fit")
     as_run = tried(page)
     assert as_run == pytest.approx({key: read_score(refined / run)[key] for key in as_run}, EXACT)
-    # The second already has a multiplier in the config, on top of the fitted one.
+    # "=1+1" has a multiplier in the config already, and a factor applies to its basement alone.
     pick(page, names.formula if fitted else names.markup)
     page.locator("#archean").fill("0.31")
     page.locator("#post_archean").press("ArrowLeft")
@@ -264,3 +266,12 @@ def test_phone(refined, open_page, names):
     page.touchscreen.tap(*pixel_at(page, 0, 20))
     assert page.inner_text("#card h3") == names.markup
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+
+def test_snakemake_report_has_the_captioned_figures(ready_grid, command, tmp_path):
+    path = tmp_path / "snakemake.html"
+    command(ready_grid.parent, "run", "ready.yaml", "--out", ready_grid, "--", "--report", path)
+    text = path.read_text(encoding="utf-8")
+    for name in FIGURES:
+        caption = (ROOT / "workflow/report" / f"{name}.rst").read_text(encoding="utf-8")
+        assert f"{name}.png" in text and caption[:40] in text

@@ -93,7 +93,8 @@ def _settings(run: FinishedRun, *, by_content: bool) -> dict[str, Any]:
         return " ".join(sorted(known[source].values())) if by_content else sources.label(source)
 
     config = {key: value for key, value in run.provenance["config"].items() if key != "iteration"}
-    return flatten(sources.map_sources(config, stand_in)) | {"fitted": run.provenance["fitted"]}
+    flat = flatten(sources.map_sources(config, stand_in)) | {"fitted": run.provenance["fitted"]}
+    return {key: value for key, value in flat.items() if value != []}
 
 
 def _config_changes(first: FinishedRun, second: FinishedRun) -> Iterator[Change]:

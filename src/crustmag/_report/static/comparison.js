@@ -2,7 +2,7 @@
 
 const OUTCOMES = { better: "Better in B", worse: "Worse in B", same: "About the same" };
 
-const outcome = (p) => element("span", { className: p.outcome }, OUTCOMES[p.outcome]);
+const outcome = (p) => element("span", { className: `whole ${p.outcome}` }, OUTCOMES[p.outcome]);
 const rmsChange = (p) => p.rms_after - p.rms_before;
 
 const COMPARISON_COLUMNS = [
@@ -11,7 +11,7 @@ const COMPARISON_COLUMNS = [
   CLASS_COLUMN,
   numberColumn("Residual A", "nT rms", "rms_before", 2, { minor: true }),
   numberColumn("Residual B", "nT rms", "rms_after", 2, { minor: true }),
-  { title: "Change", unit: "nT", value: rmsChange, show: (p) => signed(rmsChange(p), 2) },
+  { title: "Change", unit: "nT", minor: true, value: rmsChange, show: (p) => signed(rmsChange(p), 2) },
   { title: "Gain", unit: "worldwide", value: (p) => p.gain, show: (p) => `${signed(p.gain, 2)}%` },
   { title: "Outcome", text: true, value: (p) => p.outcome, show: outcome },
 ];

@@ -2,6 +2,8 @@
 
 const chosen = (name) => document.querySelector(`input[name=${name}]:checked`);
 
+const onPhone = () => matchMedia("(max-width: 640px)").matches;
+
 function remembered(store, key, make) {
   if (!store.has(key)) store.set(key, make());
   return store.get(key);
@@ -45,7 +47,8 @@ class ProvinceMap {
     const ink = layer.key === "vis" ? "255,255,255" : "20,30,40";
     const { lines, labels } = graticule(view);
     const stroke = (key, make, opacity, width) => ({
-      ...once(key, () => lineTrace(make(), view)), line: { color: `rgba(${ink},${opacity})`, width },
+      ...once(key, () => lineTrace(make(), view)),
+      line: { color: `rgba(${ink},${opacity})`, width: onPhone() ? 0.6 * width : width },
     });
     const rings = () => this.provinces.flatMap((province) => province.rings);
     const traces = [
@@ -131,7 +134,7 @@ class ProvinceMap {
   }
 
   hasAxes() {
-    return !this.view.sign && !matchMedia("(max-width: 640px)").matches;
+    return !this.view.sign && !onPhone();
   }
 
   size() {
