@@ -1,9 +1,13 @@
 """Which code made a result."""
 
+import hashlib
 import platform
 from functools import cache
 from importlib import metadata
+from pathlib import Path
 
+_PACKAGE = Path(__file__).parents[1]
+_SOURCE_SUFFIXES = (".py", ".js", ".css", ".html", ".qml")
 _PACKAGES = (
     *("ducc0", "geopandas", "matplotlib", "netCDF4", "numpy", "pandas", "pyogrio", "pyproj"),
     *("pyshtools", "rasterio", "scipy", "shapely", "snakemake", "xarray"),
@@ -12,7 +16,12 @@ _PACKAGES = (
 
 @cache
 def code_version() -> str:
-    return metadata.version("crustmag")
+    """The version with a fingerprint of the sources, which tells apart two commits of one version."""
+    sources = hashlib.sha256()
+    for path in sorted(_PACKAGE.rglob("*")):
+        if path.suffix in _SOURCE_SUFFIXES:
+            sources.update(path.read_bytes())
+    return f"{metadata.version('crustmag')}+{sources.hexdigest()[:8]}"
 
 
 @cache
