@@ -1,4 +1,4 @@
-"""The benchmarks of the library. Each runs in a process of its own and prints seconds as JSON."""
+"""The benchmarks of the library. Each runs in a process of its own and prints JSON."""
 
 import json
 import sys
@@ -6,7 +6,7 @@ import tempfile
 import time
 import warnings
 from pathlib import Path
-from statistics import mean, median
+from statistics import median
 
 import geopandas
 import numpy as np
@@ -29,10 +29,13 @@ def seconds(work, *arguments):
     return time.perf_counter() - start
 
 
-def side_by_side(rounds, **works):
-    """The median time of each, taking turns so that all meet the same load."""
-    times = [[seconds(work) for work in works.values()] for _ in range(rounds)]
-    return dict(zip(works, map(median, zip(*times, strict=True)), strict=True))
+def typical(work, repeats):
+    return median(seconds(work) for _ in range(repeats))
+
+
+def in_forwards(forward, rounds, work):
+    """The time of `work`, in units of forward calculations timed just before it in each round."""
+    return median((1 / typical(forward, 9)) * work() for _ in range(rounds))
 
 
 def kernels(name):
@@ -51,24 +54,24 @@ def kernels(name):
     def forward():
         induction.coefficients(vis)
 
-    times = side_by_side(
-        100,
-        forward=forward,
-        ducc0=lambda: sht.adjoint_synthesis_2d(map=vis[None], spin=0, lmax=80, geometry="F1"),
-    )
-    times |= side_by_side(
-        9,
-        numpy=lambda: plain_numpy.forward(*plain),
-        numpy_with_tables=lambda: plain_numpy.forward(*plain, tables),
-        responses=lambda: province_responses(model, induction),
-    )
-    return times | {"provinces": len(model.provinces)} | edits(name)
+    def bare():
+        sht.adjoint_synthesis_2d(map=vis[None], spin=0, lmax=80, geometry="F1")
+
+    works = {
+        "ducc0": lambda: typical(bare, 9),
+        "numpy": lambda: typical(lambda: plain_numpy.forward(*plain), 3),
+        "numpy_with_tables": lambda: typical(lambda: plain_numpy.forward(*plain, tables), 3),
+        "responses": lambda: seconds(province_responses, model, induction),
+    }
+    ratios = {key: in_forwards(forward, 15, work) for key, work in works.items()}
+    about = {"forward": typical(forward, 200), "provinces": len(model.provinces)}
+    return about | ratios | edits(name, forward)
 
 
-def edits(name):
+def edits(name, forward):
     model = crustmag.load_model(name)
     provinces = model.provinces
-    cratons = provinces[provinces.rocks.notna()]
+    cratons = provinces[provinces.rocks.notna()].sample(frac=1, random_state=0)
 
     def change(province, value):
         model.set_susceptibility(province, value)
@@ -78,19 +81,20 @@ def edits(name):
         model.redraw(province, outline)
         model.score()
 
-    rounds = [[seconds(change, one, value) for one in cratons.index] for value in (0.1, 0.2, 0.3)]
-    redrawn = []
-    for province, outline in cratons.geometry.sample(20, random_state=0).items():
+    def changes(value):
+        names = iter(cratons.index)
+        return in_forwards(forward, 9, lambda: typical(lambda: change(next(names), value), 9))
+
+    def second_drawing(province, outline):
         centre = outline.representative_point()
-        circles = (centre.buffer(radius) & shapely.box(-180, -90, 180, 90) for radius in (4, 5))
-        redrawn.append([seconds(redraw, province, circle) for circle in circles][-1])
-        model.redraw(province, centre.buffer(1e-3))
-    return {
-        "first_change": median(rounds[0]),
-        "later_change": median(rounds[2]),
-        "any_change": mean(map(mean, rounds)),
-        "redraw": median(redrawn),
-    }
+        first, second = (centre.buffer(r) & shapely.box(-180, -90, 180, 90) for r in (4, 5))
+        redraw(province, first)
+        return seconds(redraw, province, second)
+
+    first, _, third = map(changes, (0.1, 0.2, 0.3))
+    outlines = iter(cratons.geometry.sample(15, random_state=0).items())
+    redrawn = in_forwards(forward, 15, lambda: second_drawing(*next(outlines)))
+    return {"first_change": first, "later_change": third, "redraw": redrawn}
 
 
 def build(**overrides):

@@ -6,7 +6,6 @@ python benchmarks/run.py [kernels] [scaling] [commands] [large]
 import json
 import os
 import platform
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -18,9 +17,8 @@ from statistics import median
 
 import psutil
 
-from crustmag._bundle import RESOURCES
 from crustmag._config.load import load_config
-from crustmag._config.sources import sources_in
+from crustmag._config.sources import locate, sources_in
 from crustmag._io import datasets
 
 ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "DUCC0")}
@@ -83,19 +81,18 @@ def world_model():
 
 def kernels(_):
     times, memory = in_memory("kernels", world_model())
-    f = times["forward"]
-    show("F, one forward calculation at 0.25° to degree 80", 1000 * f, "ms", memory)
-    show("F against one bare ducc0 scalar transform", f / times["ducc0"], "×", memory, at_most=3.5)
-    show("Plain NumPy, tabulating in each call", times["numpy"] / f, "F", memory, at_least=15)
-    show("Plain NumPy, with its tables kept", times["numpy_with_tables"] / f, "F", memory)
+    show("F, one forward calculation at 0.25° to degree 80", 1000 * times["forward"], "ms", memory)
+    show("F against one bare ducc0 scalar transform", 1 / times["ducc0"], "×", memory, at_most=3.5)
+    show("Plain NumPy, tabulating in each call", times["numpy"], "F", memory, at_least=15)
+    show("Plain NumPy, with its tables kept", times["numpy_with_tables"], "F", memory)
     work = f"Responses of all {times['provinces']:,} provinces of {world_model()}"
-    show(work, times["responses"] / f, "F", memory, at_most=80)
+    show(work, times["responses"], "F", memory, at_most=80)
     for work, key, limit in (
         ("Change a susceptibility and rescore, a province's first", "first_change", 0.1),
         ("Change a susceptibility and rescore, its third and later", "later_change", 0.1),
         ("Redraw one polygon and rescore", "redraw", 5),
     ):
-        show(work, times[key] / f, "F", memory, at_most=limit)
+        show(work, times[key], "F", memory, at_most=limit)
 
 
 def scaling(_):
@@ -111,22 +108,25 @@ def scaling(_):
         show(f"Ten times the {case}: memory", much / little, "×", much, at_most=12)
 
 
-def commands(folder):
+def reruns(folder, config):
+    original = locate(load_config(config).provinces[0].path).read_text(encoding="utf-8")
     table, cold, again = folder / "table.csv", [], []
     for trial in range(3):
-        shutil.copy(RESOURCES / "crustal_types.csv", table)
-        words = (folder / f"run{trial}", "default", "--set", f"provinces={table}")
-        cold.append(crustmag("run", *words))
-        table.write_text(table.read_text().replace("gabbro;", "", 1))
-        again.append(crustmag("run", *words))
+        words = (config, "--set", f"provinces={{path: {table}, optional: true}}")
+        for runs, text in ((cold, original), (again, original.replace("gabbro;", ""))):
+            table.write_text(text, encoding="utf-8")
+            runs.append(crustmag("run", folder / f"{config}{trial}", *words))
     seconds, memory = median(one.seconds for one in cold), max(one.gigabytes for one in cold)
-    show("Cold default run", seconds, "s", memory, at_most=60)
-    share, memory = median(one.to_score for one in again) / seconds, again[0].gigabytes
-    show(
-        "Rerun after a table edit, to the new score, against cold", share, "×", memory, at_most=0.25
-    )
-    show("Rerun after a table edit, to the end", median(one.seconds for one in again), "s", memory)
+    show(f"Cold run of {config}", seconds, "s", memory, at_most=60)
+    to_score, memory = median(one.to_score for one in again), max(one.gigabytes for one in again)
+    show("  rerun after a table edit, to the new score", to_score, "s", memory)
+    show("  the same, against the cold run", to_score / seconds, "×", memory, at_most=0.25)
+    show("  rerun to the end", median(one.seconds for one in again), "s", memory)
 
+
+def commands(folder):
+    for config in sorted({"default", world_model()}):
+        reruns(folder, config)
     sweeps = []
     for counts in ((2, 2, 2), (25, 20, 20)):
         ranges = ({"start": 0, "stop": 1, "count": count} for count in counts)

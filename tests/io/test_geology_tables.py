@@ -149,7 +149,7 @@ def test_what_r_writes_for_a_blank_is_blank_except_in_names(save):
 def test_conditions(save, attributes, fits):
     text = 'If Prov Type,if_id,if_age,class\ncraton; Volcanic arc;(blank),"10.0;2,50",,arc\n'
     (rule,) = provinces(save(text))
-    assert rule.fits(Feature("geology", "A", "A", attributes, "")) is fits
+    assert bool(rule.select([Feature("geology", "A", "A", attributes, "")])) is fits
 
 
 def test_all_faults_of_a_province_table_come_at_once(save):

@@ -19,7 +19,6 @@ from crustmag._field.coefficients import (
     Array,
     Coefficients,
     Indices,
-    degrees_and_orders,
 )
 from crustmag._field.harmonics import schmidt_to_ducc, surface_field
 from crustmag._grid import Grid
@@ -68,9 +67,9 @@ class Induction:
         weights = sht.get_gridweights("CC" if on_nodes else "F1", rings) / self._points
         field = surface_field(main_field, self._colatitudes, self._points, west)
         self._weighted_field = field * weights[:, None] / (4 * np.pi * REFERENCE_RADIUS_KM)
-        self._phase = np.exp(-1j * np.arange(lmax + 1) * np.radians(west))
         self._place, self._scale = schmidt_to_ducc(lmin, lmax)
-        self._degree = degrees_and_orders(lmin, lmax)[0].astype(float)
+        order, degree = np.triu_indices(lmax + 1)  # of ducc0's coefficients
+        self._degree, self._phase = degree.astype(float), np.exp(-1j * order * np.radians(west))
 
     @classmethod
     def on(
@@ -94,16 +93,17 @@ class Induction:
         rows = cells // self._columns
         columns = cells - rows * self._columns
         first, last = int(rows.min()), int(rows.max())
-        used = np.zeros(self._columns, dtype=bool)
-        used[columns] = True
-        rank = np.cumsum(used) - 1
-        width = int(rank[-1]) + 1
-        if width > self._columns // 3:  # so wide that the Fourier transform beats the matrix
+        west, east = int(columns.min()), int(columns.max())
+        if east - west > self._columns // 2:  # perhaps narrow, but across the grid's edge
+            columns = np.where(2 * columns < self._columns, columns + self._columns, columns)
+            west, east = int(columns.min()), int(columns.max())
+        if east - west > self._columns // 3:  # so wide that the Fourier transform beats the matrix
             window = _scatter(cells - first * self._columns, vis, last - first + 1, self._columns)
             reduced = self._reduce(window)
         else:
-            window = _scatter((rows - first) * width + rank[columns], vis, last - first + 1, width)
-            reduced = window @ self._reduction[used]
+            width = east - west + 1
+            window = _scatter((rows - first) * width + columns - west, vis, last - first + 1, width)
+            reduced = window @ self._reduction[west : east + 1]
         return self._transform(reduced, slice(first, last + 1), threads=1)
 
     def _reduce(self, rings: Array) -> Array:
@@ -119,8 +119,9 @@ class Induction:
 
     @cached_property
     def _reduction(self) -> Array:
-        """`_reduce` as a matrix, from columns to points."""
-        turns = np.outer(np.arange(self._columns), np.arange(self._orders)) / self._columns
+        """`_reduce` as a matrix, from the columns of one and a half turns to points."""
+        columns = np.arange(self._columns + (self._columns + 1) // 2)
+        turns = np.outer(columns, np.arange(self._orders)) / self._columns
         return np.fft.irfft(
             np.exp(-2j * np.pi * turns) / self._columns, self._points, norm="forward"
         )
@@ -128,12 +129,11 @@ class Induction:
     def _transform(self, reduced: Array, rings: slice, threads: int) -> Array:
         magnetisation = self._weighted_field[:, rings] * reduced
         by_order = fft.r2c(magnetisation, axes=(2,), nthreads=threads)[..., : self.lmax + 1]
-        by_order = by_order * self._phase
         shared = {"theta": self._colatitudes[rings], "lmax": self.lmax, "nthreads": threads}
         radial = sht.leg2alm(leg=by_order[:1], spin=0, **shared)
         horizontal = sht.leg2alm(leg=by_order[1:], spin=1, mode="DERIV1", **shared)
-        radial, horizontal = (part[0].view(float)[self._place] for part in (radial, horizontal))
-        return self._scale * (self._degree * radial + horizontal)
+        total = (self._degree * radial[0] + horizontal[0]) * self._phase
+        return self._scale * total.view(float).take(self._place)
 
 
 def _scatter(places: Indices, values: Array, rows: int, columns: int) -> Array:

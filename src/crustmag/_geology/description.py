@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from crustmag._errors import InputError, Problems, did_you_mean
 from crustmag._geology.features import Feature, name_key
@@ -12,7 +12,18 @@ PRECAMBRIAN = ("archean", "early_proterozoic", "mid_proterozoic", "late_proteroz
 CLASSES = (*PRECAMBRIAN, "phanerozoic", "arc", "oceanic", "plateau")
 
 Rocks = tuple[str, ...]
+MAX_SUSCEPTIBILITY_SI = 20.0
 
+_DESCRIBING = {
+    "class",
+    "rocks",
+    "susceptibility",
+    "vis",
+    "basement",
+    "basement_rocks",
+    "group",
+    "basis",
+}
 # Shapefiles cut attribute names to ten letters.
 ATTRIBUTE_ALIASES = {"susceptibi": "susceptibility", "basement_r": "basement_rocks"}
 
@@ -40,17 +51,17 @@ class Description:
 
     def updated(self, later: "Description") -> "Description":
         """With all that `later` says. Its rocks, susceptibility or VIS replace all three."""
-        said = {f.name: v for f in fields(later) if (v := getattr(later, f.name)) is not None}
+        said = {name: value for name, value in vars(later).items() if value is not None}
         if later.has_material:
             said = {"rocks": None, "susceptibility": None, "vis": None} | said
-        return replace(self, **said)
+        return Description(**vars(self) | said)
 
     def superseded(self, later: "Description") -> "Description":
         """As `updated`, but a new class starts the column afresh."""
         if later.crust_class is None:
             return self.updated(later)
-        bare = {"rocks": None, "susceptibility": None, "vis": None}
-        return replace(self, basement=None, basement_rocks=None, **bare).updated(later)
+        bare = dict.fromkeys(("rocks", "susceptibility", "vis", "basement", "basement_rocks"))
+        return Description(**vars(self) | bare).updated(later)
 
 
 @dataclass(frozen=True)
@@ -63,12 +74,13 @@ class Rule:
     conditions: Mapping[str, frozenset[str]] = field(default_factory=dict)
     optional: bool = False
 
-    def fits(self, feature: Feature) -> bool:
-        """Whether the feature's attributes meet the conditions; "" stands for a blank."""
-        return all(
-            name_key(feature.attributes.get(attribute, "")) in accepted
-            for attribute, accepted in self.conditions.items()
-        )
+    def select(self, features: Sequence[Feature]) -> Sequence[Feature]:
+        """Those whose attributes meet the conditions; "" stands for a blank."""
+        for key, accepted in self.conditions.items():
+            features = [
+                one for one in features if name_key(one.attributes.get(key, "")) in accepted
+            ]
+        return features
 
 
 @dataclass(frozen=True)
@@ -117,15 +129,14 @@ def check_amount(value: float | None, what: str, place: str) -> float | None:
     return value
 
 
-MAX_SUSCEPTIBILITY_SI = 20.0
-
-
 def describe_feature(
     feature: Feature, known_rocks: Mapping[str, float], *, skip: frozenset[str] = frozenset()
 ) -> Description:
     """What a polygon's own attributes say, leaving out those named in `skip`."""
     said = {ATTRIBUTE_ALIASES.get(key, key): text for key, text in feature.attributes.items()}
-    said = {key: text for key, text in said.items() if key not in skip}
+    said = {key: said[key] for key in (said.keys() & _DESCRIBING) - skip}
+    if not said:
+        return Description()
     place, problems = feature.place, Problems()
     found = Description(group=said.get("group"), basis=said.get("basis"))
     with problems.collect():

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal
 
 Layer = Literal["geology", "gap", "basement", "plateaus", "edits"]
@@ -26,6 +27,7 @@ class Feature:
 GAP = Feature("gap", "unmapped", "unmapped", {}, "the area outside every polygon")
 
 
+@lru_cache(maxsize=1 << 16)
 def name_key(name: str) -> str:
     """Names match whatever their letter case and spacing."""
     return " ".join(name.split()).casefold()

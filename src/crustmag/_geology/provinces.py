@@ -158,7 +158,7 @@ def _apply(
     found: dict[int, Description] = {}
     for rule in rules:
         candidates = named.get(name_key(rule.name), []) if rule.name else mapped
-        matches = [feature for feature in candidates if rule.fits(feature)]
+        matches = rule.select(candidates)
         for feature in matches:
             found[id(feature)] = found.get(id(feature), Description()).superseded(rule.description)
         if features and not matches and not rule.optional:

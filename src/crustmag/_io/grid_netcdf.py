@@ -1,6 +1,7 @@
 """netCDF grids: CF and COARDS, and GMT's old layout with the values in one row."""
 
 import math
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -62,7 +63,7 @@ def netcdf_grid_names(path: Path) -> list[str]:
 def _opened(path: Path) -> Iterator[Any]:
     damaged = f"{path.name}: this netCDF file is damaged or cut short"
     try:
-        with warnings.catch_warnings(), netCDF4.Dataset(path.absolute()) as file:
+        with warnings.catch_warnings(), _dataset(path.absolute()) as file:
             warnings.simplefilter("ignore", UserWarning)  # attributes of the wrong type
             if file.data_model.startswith("NETCDF3") and _least_size(file) > path.stat().st_size:
                 raise InputError(f"{damaged}. Copy it again.")
@@ -72,6 +73,12 @@ def _opened(path: Path) -> Iterator[Any]:
     except (OSError, RuntimeError, ValueError, TypeError, LookupError, AttributeError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"{damaged} ({cause}). Copy it again.") from None
+
+
+def _dataset(path: Path) -> Any:
+    if os.sep != "\\" and "\\" in str(path):  # The library would take it for a separator.
+        return netCDF4.Dataset("memory", memory=path.read_bytes())
+    return netCDF4.Dataset(path)
 
 
 def _least_size(file: Any) -> int:

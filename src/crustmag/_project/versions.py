@@ -7,7 +7,7 @@ from importlib import metadata
 from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
-_SOURCE_SUFFIXES = (".py", ".js", ".css", ".html", ".qml")
+_SOURCE_SUFFIXES = (".py", ".js", ".css", ".html")
 _PACKAGES = (
     *("ducc0", "geopandas", "matplotlib", "netCDF4", "numpy", "pandas", "pyogrio", "pyproj"),
     *("pyshtools", "rasterio", "scipy", "shapely", "snakemake", "xarray"),
@@ -16,7 +16,7 @@ _PACKAGES = (
 
 @cache
 def code_version() -> str:
-    """The version with a fingerprint of the sources, which tells apart two commits of one version."""
+    """The version and a fingerprint of the sources, which tells two commits of it apart."""
     sources = hashlib.sha256()
     for path in sorted(_PACKAGE.rglob("*")):
         if path.suffix in _SOURCE_SUFFIXES:

@@ -146,9 +146,8 @@ def build_model(
         areas[name_key(province.name)][description].append(piece)
 
     model, problems = LinearModel(coverage.grid, crust.parameters), Problems()
-    for key, province in legend.provinces.items():
-        if key not in areas:
-            continue
+    for key in filter(areas.__contains__, legend.provinces) if len(areas) > 1 else areas:
+        province = legend.provinces[key]
         for description, pieces in areas[key].items():
             with problems.collect():
                 _add_area(model, province, description, coverage.cells(pieces), crust)

@@ -1,6 +1,7 @@
 """One job of the workflow, as the process that every rule starts."""
 
 import argparse
+import gc
 import importlib
 import json
 import os
@@ -160,4 +161,7 @@ def _explain(error: Exception, log: Path) -> tuple[str, ...]:
 
 
 if __name__ == "__main__":
+    # A job is short: collecting garbage during its imports, and unloading them, take a fifth of it.
+    gc.set_threshold(100_000)
     main()
+    os._exit(0)

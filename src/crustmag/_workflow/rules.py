@@ -52,6 +52,7 @@ class Rules:
             else:
                 out = Path(os.environ.get(_FOLDER) or given.get("out", "results")).absolute()
                 plan = json.loads((out / layout.PLAN).read_bytes())["plan"]
+            _keep_report_in(Path.cwd(), workflow)
             os.chdir(out)
         os.environ[_FOLDER] = str(out)
         if not workflow.is_main_process:
@@ -132,6 +133,18 @@ class Rules:
 def _job_name(stage: str, wildcards: _Wildcards) -> str:
     key = wildcards.get("key")
     return f"{stage}/{key}" if key else wildcards.get("run", "") + stage
+
+
+def _keep_report_in(folder: Path, workflow: Any) -> None:
+    """Start the path of Snakemake's own report there. In the run folder it would replace ours."""
+    create = workflow.create_report
+
+    def create_in_folder(*, report_settings: Any, **others: Any) -> None:
+        if path := getattr(report_settings, "path", None):
+            report_settings.path = folder / path
+        create(report_settings=report_settings, **others)
+
+    workflow.create_report = create_in_folder
 
 
 def _make_plan(out: Path, files: Iterable[Path], given: dict[str, str]) -> dict[str, Any]:

@@ -23,6 +23,8 @@ _OUR_OPTIONS = {
     "--directory": "--out DIR",
     "-d": "--out DIR",
 }
+# `python -m snakemake`, with fewer garbage collections during its many imports.
+_START = "import gc; gc.set_threshold(100_000); from snakemake.cli import main; main()"
 _SECONDS_TO_STOP = 60
 _RESUME = "The same command takes it up again."
 
@@ -35,7 +37,7 @@ def snakemake_command(
             raise InputError(f"crustmag takes {_OUR_OPTIONS[option]} in place of {option}.")
     folder = out.resolve()
     return [
-        *(sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")),
+        *(sys.executable, "-P", "-c", _START, "--snakefile", str(ROOT / "Snakefile")),
         *("--workflow-profile", str(ROOT / "profiles" / "default")),
         *("--configfile", str(folder / layout.PLAN), "--directory", str(folder)),
         *("--cores", str(cores or "all")),
