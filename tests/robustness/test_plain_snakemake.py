@@ -60,3 +60,10 @@ def test_options_that_would_lose_or_misplace_results_are_refused(project, finish
     assert "takes --out DIR in place of --directory" in project.refuse("--", "--directory", "x")
     assert "--touch has no use here" in project.refuse(*DOUBLED, "--", "--touch")
     assert project.results() == finished.results()
+
+
+def test_its_own_report_leaves_that_of_the_run_alone(project, tmp_path):
+    before = project.results()
+    snakemake("--report", "--config", f"config={project.folder}", "out=out", cwd=tmp_path)
+    assert "Snakemake" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert project.results() == before
