@@ -1,6 +1,7 @@
 """What `crustmag run`, `forward` and `score` do, as functions."""
 
 from collections.abc import Mapping
+from contextlib import closing
 from dataclasses import fields
 from os import PathLike
 from pathlib import Path
@@ -33,10 +34,12 @@ def run(
     from crustmag._config.load import load_config
     from crustmag._project.run_folder import read_json
     from crustmag._workflow.launch import launch
+    from crustmag._workflow.standby import Standby
 
-    launch(load_config(config, overrides), Path(out), cores=cores)
+    with closing(Standby(show_all=False)) as standby:
+        launch(standby, load_config(config, overrides), Path(out), cores=cores)
     stored = read_json(Path(out, "score.json"))
-    return Scores(**{field.name: stored.get(field.name) for field in fields(Scores)})
+    return Scores(**{one.name: stored[one.name] for one in fields(Scores) if one.name in stored})
 
 
 def forward(

@@ -1,10 +1,13 @@
 """The commands that take a config: run, sweep, fit, ensemble and check."""
 
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
+
+from crustmag._workflow.standby import Standby
 
 if TYPE_CHECKING:
     from crustmag._config.schema import Config
@@ -114,13 +117,13 @@ def _launch(
     cores: int | None,
     **iteration: str | None,
 ) -> None:
-    from crustmag._cli.summary import summarise
-    from crustmag._workflow.launch import launch
-
     named = {f"iteration.{key}": text for key, text in iteration.items() if text is not None}
     arguments = click.get_current_context().meta["snakemake"]
-    done = launch(
-        _load(config, assignments, named), out, goal, cores=cores, snakemake_arguments=arguments
-    )
+    with closing(Standby(show_all=bool(arguments))) as standby:
+        from crustmag._cli.summary import summarise
+        from crustmag._workflow.launch import launch
+
+        loaded = _load(config, assignments, named)
+        done = launch(standby, loaded, out, goal, cores=cores, snakemake_arguments=arguments)
     if done.outcome:
         click.echo(summarise(done.outcome, done.earlier_score))

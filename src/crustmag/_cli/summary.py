@@ -37,10 +37,11 @@ def _score_rows(outcome: Outcome, earlier: Record | None) -> Iterator[tuple[str,
         yield "before the fit", score
     else:
         yield "as configured", score
+        fitted = {key: score[key] for key in score.keys() & {"correlation_held_out"}}
         if sweep["optimum"]:
-            yield "at the sweep's optimum", sweep["optimum"]
+            yield "at the sweep's optimum", sweep["optimum"] | fitted
         elif sweep["combinations"] > 1:
-            yield "best of the sweep", sweep["best"]
+            yield "best of the sweep", sweep["best"] | fitted
         if earlier and _scores(earlier) != _scores(score):
             yield "last run", earlier
     if outcome.parent:

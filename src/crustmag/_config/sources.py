@@ -107,7 +107,7 @@ def files_of(source: str, kind: str) -> list[Path]:
 
 def label(source: str) -> str:
     """A source as messages and tables show it."""
-    return Path(source).name
+    return "MF7" if source == "wmmhr" else Path(source).name
 
 
 def credit(source: str) -> str | None:

@@ -15,6 +15,7 @@ from crustmag._workflow.outcome import Outcome, read_outcome
 from crustmag._workflow.plan import Plan, check_goal
 from crustmag._workflow.receipts import Audit, Receipt, repeat_warnings
 from crustmag._workflow.snakemake_process import run_snakemake, snakemake_command
+from crustmag._workflow.standby import Standby
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Launch:
 
 
 def launch(
+    standby: Standby,
     config: Config,
     out: Path,
     goal: str = "all",
@@ -46,7 +48,7 @@ def launch(
             return Launch(read_outcome(plan.requests.jobs, out, goal), earlier)
 
         plan.write()
-        run_snakemake(command, out, descriptor, show_all=bool(snakemake_arguments))
+        run_snakemake(standby, command, out, descriptor)
         after = plan.receipts(goal)
         repeat_warnings(after.values())
         for path in plan.changed_inputs():

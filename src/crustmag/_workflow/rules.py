@@ -11,8 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from crustmag._cli.messages import plain_messages
 from crustmag._errors import InputError
+from crustmag._messages import plain_messages
 from crustmag._workflow import layout, lease, safety
 from crustmag._workflow.receipts import repeat_warnings
 

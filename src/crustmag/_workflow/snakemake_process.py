@@ -1,6 +1,5 @@
 """Starting and stopping Snakemake, and telling the user what matters of its messages."""
 
-import os
 import re
 import signal
 import subprocess
@@ -14,6 +13,7 @@ from crustmag._bundle import ROOT
 from crustmag._errors import InputError, warn
 from crustmag._workflow import layout, lease, safety
 from crustmag._workflow.disk import disk_full_message, is_disk_full
+from crustmag._workflow.standby import Standby
 
 _OUR_OPTIONS = {
     "--config": "--set KEY=VALUE",
@@ -23,8 +23,6 @@ _OUR_OPTIONS = {
     "--directory": "--out DIR",
     "-d": "--out DIR",
 }
-# `python -m snakemake`, with fewer garbage collections during its many imports.
-_START = "import gc; gc.set_threshold(100_000); from snakemake.cli import main; main()"
 _SECONDS_TO_STOP = 60
 _RESUME = "The same command takes it up again."
 
@@ -37,7 +35,7 @@ def snakemake_command(
             raise InputError(f"crustmag takes {_OUR_OPTIONS[option]} in place of {option}.")
     folder = out.resolve()
     return [
-        *(sys.executable, "-P", "-c", _START, "--snakefile", str(ROOT / "Snakefile")),
+        *("--snakefile", str(ROOT / "Snakefile")),
         *("--workflow-profile", str(ROOT / "profiles" / "default")),
         *("--configfile", str(folder / layout.PLAN), "--directory", str(folder)),
         *("--cores", str(cores or "all")),
@@ -61,19 +59,9 @@ def _with_bundled_profiles(arguments: Sequence[str]) -> list[str]:
     return found
 
 
-def run_snakemake(command: list[str], out: Path, lock: int, *, show_all: bool) -> None:
+def run_snakemake(standby: Standby, command: list[str], out: Path, lock: int) -> None:
     """Run it to the end. If it fails or is stopped, put the results of the last run back."""
-    relay = _Relay(show_all=show_all)
-    # Snakemake inherits the lock, so the folder stays held even if this process is killed.
-    process = subprocess.Popen(
-        command,
-        pass_fds=[lock],
-        stdout=None if show_all else subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        env=os.environ | {"PYTHONIOENCODING": "utf-8:backslashreplace"},
-        encoding="utf-8",
-        errors="replace",
-    )
+    relay, process = _Relay(show_all=standby.show_all), standby.start(command, lock)
     reader = threading.Thread(target=relay.follow, args=[process.stderr], daemon=True)
     with _signals_as_exits():
         try:

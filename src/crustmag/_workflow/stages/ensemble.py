@@ -79,8 +79,8 @@ def ensemble_spread(job: Job) -> None:
     if held_out:
         summary["correlation_held_out"] = held_out[0]
     write_json(job.output("summary.json"), summary | {n: _spread(v) for n, v in scores.items()})
-    spreads = (moments[name].standard_deviation for name in _GRIDS)
-    draw_spread(job.output("spread.png"), *spreads, scores, altitude, *held_out)
+    vis, field = (moments[name].standard_deviation for name in _GRIDS)
+    draw_spread(job.output("spread.png"), vis, field, scores, altitude, *held_out)
 
 
 def _spread(values: np.ndarray) -> dict[str, float]:
