@@ -27,7 +27,7 @@ def changed(before, after):
 
 def jobs_done(done):
     assert done.returncode == 0, done.stderr
-    return set(re.findall(r"done: (\w+)", done.stderr))
+    return set(re.findall(r"^done: (\w+)", done.stderr, re.MULTILINE))
 
 
 @pytest.mark.parametrize(
