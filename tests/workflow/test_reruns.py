@@ -82,3 +82,9 @@ def test_a_copy_gives_the_same_bytes_and_a_table_edit_leaves_the_map_alone(first
     assert jobs_done(done) == MODEL | FIELD | {"export_vis", "figures", "provenance", "report"}
     assert "last run" in done.stdout
     assert 'iteration "initial"' in done.stdout
+
+
+def test_scores_over_other_degrees_are_not_passed_off_as_comparable(project):
+    done = command("run", "--set", "degrees.min=21", cwd=project)
+    assert "last run" not in done.stdout
+    assert 'iteration "initial", on other data' in done.stdout

@@ -12,7 +12,6 @@ from crustmag._config.load import load_config
 from crustmag._config.schema import Config
 from crustmag._errors import InputError
 from crustmag._field.coefficients import Coefficients
-from crustmag._field.harmonics import field_grid, vertical_field
 from crustmag._field.scores import Scores
 from crustmag._geology.description import check_amount
 from crustmag._geology.features import Feature, name_key
@@ -73,10 +72,7 @@ class Model:
         """The `observed`, `predicted` and `residual` vertical field (down) in nT, as scored."""
         import xarray
 
-        seen, km = self._scorer.observed, self._scorer.altitude_km
-        made = self._coefficients().band(seen.lmin, seen.lmax)
-        maps = [vertical_field(one, field_grid(seen.lmax), km) for one in (seen, made)]
-        named = {"observed": maps[0], "predicted": maps[1], "residual": maps[0] - maps[1]}
+        named, km = self._scorer.maps(self._coefficients()), self._scorer.altitude_km
         return xarray.Dataset(
             {
                 name: to_data_array(values, name, f"{name} vertical field at {km:g} km", "nT")

@@ -1,6 +1,7 @@
 """The few lines that close a run."""
 
 import json
+import math
 import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -8,6 +9,9 @@ from typing import Any
 from crustmag._workflow.outcome import Outcome
 
 Record = Mapping[str, Any]
+
+# Two scores can be compared only if these agree.
+_DEFINITION = ("misfit_zero_model", "degrees", "altitude_km")
 
 
 def summarise(outcome: Outcome, earlier: Record | None) -> str:
@@ -42,10 +46,13 @@ def _score_rows(outcome: Outcome, earlier: Record | None) -> Iterator[tuple[str,
             yield "at the sweep's optimum", sweep["optimum"] | fitted
         elif sweep["combinations"] > 1:
             yield "best of the sweep", sweep["best"] | fitted
-        if earlier and _scores(earlier) != _scores(score):
+        alike = earlier and all(earlier[key] == score[key] for key in _DEFINITION)
+        if earlier and alike and _scores(earlier) != _scores(score):
             yield "last run", earlier
     if outcome.parent:
-        yield f'iteration "{outcome.parent["name"]}"', outcome.parent["scores"]
+        then = outcome.parent["scores"]
+        same_data = math.isclose(then["misfit_zero_model"], score["misfit_zero_model"])
+        yield f'iteration "{outcome.parent["name"]}"' + ", on other data" * (not same_data), then
     if outcome.published:
         yield "published VIS grid", outcome.published
     yield "zero model (no crust)", {"misfit": score["misfit_zero_model"]}

@@ -11,6 +11,7 @@ from crustmag._field.coefficients import (
     Coefficients,
     degrees_and_orders,
 )
+from crustmag._field.harmonics import field_grid, vertical_field
 
 # A model with less than this share of the observed power is rounding noise, and scores as no crust.
 _NO_FIELD = 1e-20
@@ -118,6 +119,13 @@ class Scorer:
     def score(self, model: Coefficients) -> Scores:
         scores = self.inner_products(self.in_band(model)).scores(np.ones((1, 1)))
         return Scores(**{name: float(values[0]) for name, values in scores.items()})
+
+    def maps(self, model: Coefficients) -> dict[str, Array]:
+        """The `observed`, `predicted` and `residual` vertical field (down) in nT, as scored."""
+        seen, grid = self.observed, field_grid(self.observed.lmax)
+        made = model.band(seen.lmin, seen.lmax)
+        observed, predicted = (vertical_field(one, grid, self.altitude_km) for one in (seen, made))
+        return {"observed": observed, "predicted": predicted, "residual": observed - predicted}
 
     def by_degree(self, model: Coefficients) -> dict[str, list[float]]:
         """Lowes spectra in nT² at the reference radius, and the correlation of each degree."""

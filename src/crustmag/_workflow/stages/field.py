@@ -2,9 +2,7 @@
 
 from crustmag._config.sources import label, locate
 from crustmag._errors import InputError
-from crustmag._field.coefficients import Coefficients
 from crustmag._field.forward import grid_coefficients
-from crustmag._field.harmonics import field_grid, vertical_field
 from crustmag._field.induction import Induction
 from crustmag._grid import Grid
 from crustmag._io.gauss import read_coefficients
@@ -40,13 +38,7 @@ def score(job: Job) -> None:
 def field(job: Job) -> None:
     scorer = prepare_scorer(job.config)
     seen, altitude = scorer.observed, scorer.altitude_km
-    made = Coefficients(
-        scorer.in_band(read_coefficients(job.input("model.shc"))), seen.lmin, seen.lmax
-    )
-    observed, predicted = (
-        vertical_field(one, field_grid(seen.lmax), altitude) for one in (seen, made)
-    )
-    maps = {"observed": observed, "predicted": predicted, "residual": observed - predicted}
+    maps = scorer.maps(read_coefficients(job.input("model.shc")))
     variables = {
         name: GridVariable(values, f"{name} vertical field (down) at {altitude:g} km", "nT")
         for name, values in maps.items()
