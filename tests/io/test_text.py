@@ -56,7 +56,7 @@ def test_a_named_encoding_that_seems_out_of_date_gets_a_warning():
         (b"\xff\xfea\x00b", None, "not valid utf-16"),
         (bytes(range(256)), None, "not a text file"),
         (b"some text\nmore" + bytes(400), None, "line 2: .*damaged"),
-        (gzip.compress(b"a"), None, "unpack it first"),
+        (gzip.compress(b"a", mtime=0), None, "unpack it first"),
     ],
 )
 def test_what_is_not_text_is_refused(data, encoding, message):
