@@ -138,8 +138,6 @@ def main() -> None:
             # Relative, so that no library has to cope with the name of the run folder.
             scratch = Path(layout.SCRATCH, Path(stack.enter_context(folder)).name)
             _carry_out(Job(arguments, scratch), arguments.request)
-        except KeyboardInterrupt:
-            raise SystemExit(1) from None
         except Exception as error:
             lease.quit_if_revoked(Path())
             for problem in _explain(error, log):

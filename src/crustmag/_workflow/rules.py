@@ -17,8 +17,9 @@ from crustmag._workflow import layout, lease, safety
 from crustmag._workflow.receipts import repeat_warnings
 
 _PYTHON = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
+# A job ignores Ctrl-C, which could catch it in its imports. It ends when its lease is revoked.
 JOB = (
-    _PYTHON + " -P -m crustmag._workflow.job --threads {threads} --log {log:q}"
+    f"trap '' INT; {_PYTHON}" + " -P -m crustmag._workflow.job --threads {threads} --log {log:q}"
     " --request {input.request:q} --input {input:q} --output {output:q}"
 )
 _FOLDER = "CRUSTMAG_RUN_FOLDER"  # Snakemake does not tell cluster jobs its --directory.
