@@ -1,11 +1,11 @@
 """The few lines that close a run."""
 
 import json
-import math
 import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from crustmag._project.run_folder import same_measure
 from crustmag._workflow.outcome import Outcome
 
 Record = Mapping[str, Any]
@@ -51,7 +51,7 @@ def _score_rows(outcome: Outcome, earlier: Record | None) -> Iterator[tuple[str,
             yield "last run", earlier
     if outcome.parent:
         then = outcome.parent["scores"]
-        same_data = math.isclose(then["misfit_zero_model"], score["misfit_zero_model"])
+        same_data = same_measure(score, then)
         yield f'iteration "{outcome.parent["name"]}"' + ", on other data" * (not same_data), then
     if outcome.published:
         yield "published VIS grid", outcome.published

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-_RADIUS_KM = 6371.2
+from crustmag._field.coefficients import REFERENCE_RADIUS_KM
+
 # Files that were cut at the antimeridian or closed along a pole often stop at 179.999 or 89.999.
 _SEAM_TOLERANCE_DEG = 0.021
 
@@ -31,7 +32,7 @@ def area_km2(geometry: shapely.Geometry) -> float:
     for polygon in polygon_parts(geometry):
         shell, *holes = (abs(_sine_integral(ring)) for ring in _rings(polygon))
         total += shell - sum(holes)
-    return total * _RADIUS_KM**2
+    return total * REFERENCE_RADIUS_KM**2
 
 
 def polygon_parts(geometry: shapely.Geometry | None) -> list[shapely.Polygon]:

@@ -1,7 +1,6 @@
 """The datasets that can be named in place of a file, and the folder that caches them."""
 
 import csv
-import hashlib
 import os
 import re
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from crustmag._bundle import RESOURCES
+from crustmag._io.checksums import checksum
 
 
 @dataclass(frozen=True)
@@ -32,11 +32,7 @@ class DatasetFile:
 
     def matches(self, path: Path) -> bool:
         """Whether `path` can be read and has this file's checksum."""
-        try:
-            with path.open("rb") as file:
-                return hashlib.file_digest(file, "sha256").hexdigest() == self.sha256
-        except OSError:
-            return False
+        return checksum(path) == self.sha256
 
 
 @dataclass(frozen=True)

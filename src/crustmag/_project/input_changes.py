@@ -1,6 +1,5 @@
 """What differs between the inputs of two runs."""
 
-import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -10,6 +9,7 @@ import shapely
 
 from crustmag._config import sources
 from crustmag._config.keys import flatten
+from crustmag._io.checksums import checksum
 from crustmag._io.geology_tables import read_rocks
 from crustmag._project import iterations
 from crustmag._project.finished_run import FinishedRun
@@ -144,18 +144,11 @@ def _rock_values(run: FinishedRun, folders: Sequence[Path]) -> dict[str, float] 
             for copy in folder.glob(pattern)
             if copy.name == name
         )
-        path = next((path for path in (own, *copies) if _has_checksum(path, sha)), None)
+        path = next((one for one in (own, *copies) if checksum(one) == sha), None)
         if path is None:
             return None
         values |= read_rocks(path, encoding=table["encoding"], sheet=table["sheet"])
     return values
-
-
-def _has_checksum(path: Path, sha: str) -> bool:
-    try:
-        return path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() == sha
-    except OSError:
-        return False
 
 
 def _province_changes(

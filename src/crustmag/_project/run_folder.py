@@ -63,6 +63,12 @@ def read_json(path: Path) -> dict[str, Any]:
     return dict(content)
 
 
+def same_measure(score: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
+    """The zero model's misfit differs as soon as the observed field or the degrees do."""
+    zero = score["misfit_zero_model"]
+    return bool(abs(other.get("misfit_zero_model", zero) - zero) <= 1e-9 * zero)
+
+
 def vis_variable(values: "Array") -> "GridVariable":
     from crustmag._io.grid_writers import GridVariable
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from crustmag._project.run_folder import same_measure
 from crustmag._report.page import correlation_text, misfit_text
 
 Scores = Mapping[str, Any]
@@ -82,9 +83,3 @@ def misfit_change(before: float, after: float) -> str:
         return f"{after / before:,.1f} times as large as" if before else "higher than"
     percent = 100 * abs(after / before - 1)
     return f"{percent:.{int(percent < 10)}f}% {'lower' if after < before else 'higher'} than"
-
-
-def same_measure(score: Scores, other: Scores) -> bool:
-    """The zero model's misfit differs as soon as the observed field or the degrees do."""
-    zero = score["misfit_zero_model"]
-    return bool(abs(other.get("misfit_zero_model", zero) - zero) <= 1e-9 * zero)

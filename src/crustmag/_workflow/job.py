@@ -16,9 +16,10 @@ from typing import TYPE_CHECKING, Any
 
 from crustmag._errors import InputError, InputWarning, explain_os_error
 from crustmag._io.atomic import move_into_place
+from crustmag._io.checksums import checksum
 from crustmag._workflow import layout, lease
 from crustmag._workflow.disk import disk_full_message, is_disk_full
-from crustmag._workflow.receipts import Receipt, checksum, digest
+from crustmag._workflow.receipts import Receipt, digest
 
 if TYPE_CHECKING:
     from crustmag._config.schema import Config

@@ -13,11 +13,12 @@ from crustmag._config.schema import Config
 from crustmag._errors import InputError, warn
 from crustmag._grid import Grid
 from crustmag._io.atomic import write_text
+from crustmag._io.checksums import checksum
 from crustmag._project import iterations
 from crustmag._project.run_folder import ENSEMBLE_RESULTS, FIT_RESULTS, RESULTS
 from crustmag._project.tables import read_tables
 from crustmag._workflow import layout, safety
-from crustmag._workflow.receipts import Audit, Receipt, checksum, digest
+from crustmag._workflow.receipts import Audit, Receipt, digest
 from crustmag._workflow.requests import Request, Requests
 
 _LONG_AGO = 946_684_800  # 2000-01-01

@@ -12,6 +12,7 @@ from typing import Any
 
 from crustmag._errors import warn
 from crustmag._io.atomic import write_text
+from crustmag._io.checksums import checksum
 from crustmag._workflow.layout import RECEIPTS
 
 _FORMAT = 1
@@ -20,15 +21,6 @@ _FORMAT = 1
 def digest(content: Any) -> str:
     """A short fingerprint of anything that JSON can hold."""
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
-
-
-def checksum(path: Path) -> str | None:
-    """The SHA-256 of a file, or None if it cannot be read."""
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return None
 
 
 def receipt_path(job: str) -> str:

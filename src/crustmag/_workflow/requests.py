@@ -15,11 +15,12 @@ from crustmag._config.validate import sweep_variants
 from crustmag._errors import InputError, Problems
 from crustmag._grid import Grid
 from crustmag._io import datasets
+from crustmag._io.checksums import checksum
 from crustmag._project.grids import thickness_models
 from crustmag._project.versions import code_version, package_versions
 from crustmag._workflow.layout import CACHE, FIT
 from crustmag._workflow.lineage import Lineage
-from crustmag._workflow.receipts import checksum, digest
+from crustmag._workflow.receipts import digest
 
 Request = dict[str, Any]
 Files = dict[str, Any]

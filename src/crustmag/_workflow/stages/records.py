@@ -6,11 +6,11 @@ from typing import Any
 from crustmag._config import sources
 from crustmag._config.yaml_file import to_yaml
 from crustmag._errors import InputError
+from crustmag._io.checksums import checksum
 from crustmag._project import iterations
 from crustmag._project.run_folder import read_json, write_json
 from crustmag._workflow.job import Job
 from crustmag._workflow.layout import FIT
-from crustmag._workflow.receipts import checksum
 
 
 def provenance(job: Job) -> None:

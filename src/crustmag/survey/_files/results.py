@@ -1,6 +1,5 @@
 """A folder of results, with a record of how they were made."""
 
-import hashlib
 import io
 import json
 import warnings
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from crustmag._errors import InputError, warn
 from crustmag._io.atomic import atomic_path, write_text
+from crustmag._io.checksums import checksum
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -61,7 +61,7 @@ class Results:
             "format_version": FORMAT_VERSION,
             "crustmag": version("crustmag"),
             "options": options,
-            "inputs": {str(path): _sha256(path) for path in self._inputs if path.is_file()},
+            "inputs": {str(path): checksum(path) for path in self._inputs if path.is_file()},
             "outputs": list(self._writers),
             "summary": summary,
         }
@@ -98,8 +98,3 @@ def _write_geopackage(features: "gpd.GeoDataFrame", geometry_type: str, path: Pa
             promote_to_multi=geometry_type.startswith("Multi"),
         )
     path.write_bytes(buffer.getvalue())
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
