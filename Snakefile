@@ -1,6 +1,6 @@
 # Runs workflow/Snakefile inside the run folder, as the `crustmag` command does.
 
-from crustmag._workflow.start import enter_run_folder
+from crustmag._runs.workflow.start import enter_run_folder
 
 if workflow.snakefile == workflow.main_snakefile:
     RUN = enter_run_folder(workflow.configfiles)

@@ -12,8 +12,8 @@ import xarray
 
 from crustmag import InputWarning
 from crustmag._config.load import load_config
-from crustmag._project.calibration import calibrate
-from crustmag._project.tables import read_tables
+from crustmag._model.tables import read_tables
+from crustmag._studies.calibrate import calibrate
 
 
 def even_crust(folder):

@@ -18,8 +18,8 @@ import crustmag
 from crustmag._config.load import load_config
 from crustmag._field.coefficients import Coefficients
 from crustmag._field.harmonics import surface_field
-from crustmag._project.fields import prepare_induction, read_main_field
-from crustmag._project.loading import load_inputs
+from crustmag._model.fields import prepare_induction, read_main_field
+from crustmag._model.loading import load_inputs
 
 
 def seconds(work, *arguments):

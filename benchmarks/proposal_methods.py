@@ -16,19 +16,19 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 
 import crustmag
+from crustmag._base.grid import Grid
+from crustmag._base.places import unit_vectors
 from crustmag._config.load import load_config
 from crustmag._field.coefficients import Coefficients, degrees_and_orders
 from crustmag._field.harmonics import surface_intensity, vertical_field
 from crustmag._field.induction import NT_KM_PER_A, Induction
 from crustmag._field.scores import correlation, vertical_field_weights
 from crustmag._geology.rasterise import rasterise
-from crustmag._grid import Grid
-from crustmag._places import unit_vectors
-from crustmag._project.fields import read_main_field
-from crustmag._refine.missing import MissingVis
-from crustmag._refine.proposals.amounts import fit_amounts, fit_weights
-from crustmag._refine.proposals.search import Settings, find_outlines
-from crustmag._refine.ranking import misfit_changes
+from crustmag._model.fields import read_main_field
+from crustmag._model.missing import MissingVis
+from crustmag._studies.diagnose.ranking import misfit_changes
+from crustmag._studies.propose.amounts import fit_amounts, fit_weights
+from crustmag._studies.propose.search import Settings, find_outlines
 
 GRID, SEEN, UNSEEN, SEEDS = Grid(360), (16, 80), (81, 133), range(3)
 MAIN_FIELD = read_main_field(load_config("default"))

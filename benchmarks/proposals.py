@@ -9,10 +9,10 @@ from run import world_model
 
 import crustmag
 from crustmag._config.load import load_config
-from crustmag._project.fields import prepare_induction, prepare_scorer, read_main_field
-from crustmag._project.loading import load_inputs
-from crustmag._project.proposing import propose
-from crustmag._refine.missing import missing_vis
+from crustmag._model.fields import prepare_induction, prepare_scorer, read_main_field
+from crustmag._model.loading import load_inputs
+from crustmag._model.missing import missing_vis
+from crustmag._studies.propose.proposals import propose
 
 
 def main(name):

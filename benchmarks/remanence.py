@@ -9,11 +9,11 @@ from statistics import median
 
 from in_memory import in_forwards, seconds, typical
 
+from crustmag._base.grid import Grid
 from crustmag._config.load import load_config
-from crustmag._grid import Grid
-from crustmag._project.fields import prepare_induction
-from crustmag._project.loading import load_inputs
-from crustmag._project.remanence import read_remanence
+from crustmag._model.fields import prepare_induction
+from crustmag._model.loading import load_inputs
+from crustmag._model.remanence import read_remanence
 
 
 def cold_run(config):

@@ -14,22 +14,22 @@ from hypothesis import strategies as st
 from matplotlib.text import Text
 from PIL import Image
 
+from crustmag._base.grid import Grid
 from crustmag._config.keys import is_linear
 from crustmag._field.scores import InnerProducts
-from crustmag._figures.ensemble import draw_spread
-from crustmag._figures.maps import field_figure, vis_figure
-from crustmag._figures.proposals import proposals_figure
-from crustmag._figures.spectra import spectra_figure
-from crustmag._figures.style import paper_style, save
-from crustmag._figures.sweep import sweep_figure
-from crustmag._figures.sweep_grid import SweepGrid
-from crustmag._figures.world import Picture, Scale, project
-from crustmag._grid import Grid
 from crustmag._io.tables.write import write_table
-from crustmag._project.run_folder import FIGURES, vis_variable, write_grids, write_json
-from crustmag._project.sweeps import score_sweep
-from crustmag._refine.sweep import Expansion
+from crustmag._present.figures.ensemble import draw_spread
+from crustmag._present.figures.maps import field_figure, vis_figure
+from crustmag._present.figures.proposals import proposals_figure
+from crustmag._present.figures.spectra import spectra_figure
+from crustmag._present.figures.style import paper_style, save
+from crustmag._present.figures.sweep import sweep_figure
+from crustmag._present.figures.sweep_grid import SweepGrid
+from crustmag._present.figures.world import Picture, Scale, project
 from crustmag._runs.figures import draw_figures
+from crustmag._runs.run_folder import FIGURES, vis_variable, write_grids, write_json
+from crustmag._studies.sweep.responses import Expansion
+from crustmag._studies.sweep.table import score_sweep
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -289,6 +289,6 @@ def test_the_spread_is_drawn_even_if_the_members_agree(tmp_path):
 
 
 def test_the_figures_do_not_import_the_survey_code():
-    code = "import sys, crustmag._runs.figures, crustmag._figures.ensemble\n"
+    code = "import sys, crustmag._runs.figures, crustmag._present.figures.ensemble\n"
     code += "assert not {'crustmag.survey', 'geopandas', 'pyshtools'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

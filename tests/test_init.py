@@ -27,10 +27,10 @@ from crustmag._cli.main import main
 from crustmag._config.load import load_config
 from crustmag._config.sources import credit, credits_in
 from crustmag._geology.description import CLASSES
-from crustmag._io.polygons.geopackage import write_layer
+from crustmag._present.qgis import styles as qgis_styles
+from crustmag._present.qgis.geopackage import write_layer
 from crustmag._project import starter
-from crustmag._qgis import styles as qgis_styles
-from crustmag._watch.model import WarmModel
+from crustmag._project.watch.model import WarmModel
 
 pytestmark = pytest.mark.filterwarnings("error::crustmag.InputWarning")
 

@@ -7,22 +7,36 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from crustmag._errors import InputError, InputWarning
+from crustmag._base.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
-    from crustmag._api.model import Model, load_model
-    from crustmag._api.steps import forward, run, score
     from crustmag._field.scores import Scores
+    from crustmag._model.model import Model, load_model
+    from crustmag._present.results import plot, save
+    from crustmag._runs.steps import forward, run, score
 
-__all__ = ["InputError", "InputWarning", "Model", "Scores", "forward", "load_model", "run", "score"]
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Model",
+    "Scores",
+    "forward",
+    "load_model",
+    "plot",
+    "run",
+    "save",
+    "score",
+]
 
 # Loaded on first use, since every job of the workflow imports this package.
 _HOMES = {
-    "Model": "_api.model",
-    "load_model": "_api.model",
-    "forward": "_api.steps",
-    "run": "_api.steps",
-    "score": "_api.steps",
+    "Model": "_model.model",
+    "load_model": "_model.model",
+    "forward": "_runs.steps",
+    "plot": "_present.results",
+    "save": "_present.results",
+    "run": "_runs.steps",
+    "score": "_runs.steps",
     "Scores": "_field.scores",
 }
 

@@ -15,16 +15,16 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crustmag._adopt.config_text import ConfigEditor
-from crustmag._adopt.layer import OUTLINE, LayerEditor
-from crustmag._adopt.sheets import survives_editing
-from crustmag._adopt.table import TableEditor
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
+from crustmag._project.adopt.config_text import ConfigEditor
+from crustmag._project.adopt.layer import OUTLINE, LayerEditor
+from crustmag._project.adopt.sheets import survives_editing
+from crustmag._project.adopt.table import TableEditor
 
 ROWS = {"côte": {"multiplier": 1.234, "derived": "x; y"}, "=New": {"multiplier": 0.5}}
 
 
-@pytest.mark.filterwarnings("ignore::crustmag._errors.InputWarning")
+@pytest.mark.filterwarnings("ignore::crustmag._base.errors.InputWarning")
 @pytest.mark.parametrize("codec", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize(
     ("before", "after"),
@@ -207,7 +207,7 @@ def test_beside_a_program_that_holds_a_write_ahead_log(tmp_path, monkeypatch):
         editor.write(BODY)
         assert ask(f"SELECT Name FROM {table}") == "[('Only in the log',), ('Body',)]"
         ask("BEGIN IMMEDIATE")
-        monkeypatch.setattr("crustmag._adopt.layer._WAIT_S", 0)
+        monkeypatch.setattr("crustmag._project.adopt.layer._WAIT_S", 0)
         with pytest.raises(InputError, match="Save or discard the edits in QGIS"):
             editor.write({"mark": None})
     for path, count in ((editor.path, 2), (tmp_path / "copy.gpkg", 1)):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import xarray
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.grids.crust import read_crust
 from crustmag._io.grids.formats import crust_files
 

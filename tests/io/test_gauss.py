@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crustmag._errors import InputError, InputWarning
+from crustmag._base.errors import InputError, InputWarning
 from crustmag._field.coefficients import Coefficients
 from crustmag._field.induction import core_field
 from crustmag._io.gauss.read import read_coefficients
@@ -154,7 +154,7 @@ def test_what_a_header_says_of_the_values(read, header, factors):
     assert read(f"{header}\n{PAIRS}").values == pytest.approx(expected)
 
 
-@pytest.mark.filterwarnings("ignore::crustmag._errors.InputWarning")
+@pytest.mark.filterwarnings("ignore::crustmag._base.errors.InputWarning")
 @pytest.mark.parametrize(("kind", "radius"), [("shtools", 6.9e6), ("dov", 3.485e6)])
 def test_a_model_that_pyshtools_moved_comes_back(tmp_path, kind, radius):
     import pyshtools

@@ -4,8 +4,8 @@ import math
 import openpyxl
 import pytest
 
-from crustmag._bundle import RESOURCES
-from crustmag._errors import InputError, InputWarning
+from crustmag._base.bundle import RESOURCES
+from crustmag._base.errors import InputError, InputWarning
 from crustmag._geology.description import Description
 from crustmag._geology.features import Feature
 from crustmag._io.tables.geology import read_provinces, read_rocks, read_stratigraphy

@@ -10,11 +10,11 @@ import pytest
 import rasterio
 import rasterio.shutil
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.grids.formats import grid_files
 from crustmag._io.grids.read import read_grid, read_raster
 
-pytestmark = pytest.mark.filterwarnings("error::crustmag._errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::crustmag._base.errors.InputWarning")
 
 X, Y = 20.0 + 2 * np.arange(4), -8.0 + 2 * np.arange(3)
 VALUES = np.arange(12.0).reshape(3, 4) / 4  # the southern row first

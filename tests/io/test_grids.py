@@ -7,11 +7,11 @@ import pytest
 import rasterio
 import xarray
 
-from crustmag import _limits
-from crustmag._errors import InputError, InputWarning
+from crustmag._base import limits
+from crustmag._base.errors import InputError, InputWarning
 from crustmag._io.grids.read import read_grid, read_raster
 
-pytestmark = pytest.mark.filterwarnings("error::crustmag._errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::crustmag._base.errors.InputWarning")
 
 LON, LAT = np.arange(-175, 180, 10.0), np.arange(-85, 90, 10.0)
 
@@ -319,7 +319,7 @@ def test_malformed_text(tmp_path, text, message):
 
 
 def test_size_is_refused_from_the_header(tmp_path):
-    side = int(_limits.MAX_GRID_CELLS**0.5) * 10
+    side = int(limits.MAX_GRID_CELLS**0.5) * 10
     with netCDF4.Dataset(tmp_path / "a.nc", "w") as file:
         for name in ("lat", "lon"):
             file.createDimension(name, side)

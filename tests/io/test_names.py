@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crustmag._bundle import RESOURCES
-from crustmag._errors import InputError
+from crustmag._base.bundle import RESOURCES
+from crustmag._base.errors import InputError
 from crustmag._geology.description import PRECAMBRIAN
 from crustmag._geology.names import STAND_INS, SYNONYMS, parse_class, parse_rocks
 from crustmag._io.tables.geology import read_rocks

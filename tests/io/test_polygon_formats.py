@@ -14,12 +14,12 @@ import pytest
 import shapely
 from shapely import Polygon, box
 
+from crustmag._base.errors import InputError, InputWarning
 from crustmag._config.sources import files_of
-from crustmag._errors import InputError, InputWarning
 from crustmag._geology.sphere import area_km2
 from crustmag._io.polygons.read import read_polygons
 
-pytestmark = pytest.mark.filterwarnings("error::crustmag._errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::crustmag._base.errors.InputWarning")
 
 BOXES = [box(10, 40, 20, 50), box(30, -20, 35, -10)]
 A, B = "10 40|20 40|20 50|10 50|10 40", "30 -20|35 -20|35 -10|30 -10|30 -20"

@@ -13,12 +13,12 @@ import pytest
 import shapely
 from shapely import LineString, Point, Polygon, box
 
-from crustmag import _limits
-from crustmag._errors import InputError, InputWarning
+from crustmag._base import limits
+from crustmag._base.errors import InputError, InputWarning
 from crustmag._geology.sphere import area_km2
 from crustmag._io.polygons.read import read_polygons
 
-pytestmark = pytest.mark.filterwarnings("error::crustmag._errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::crustmag._base.errors.InputWarning")
 
 SPHERE_KM2 = 4 * np.pi * 6371.2**2
 HOLED = box(0, 0, 10, 10).difference(box(2, 2, 4, 4))
@@ -289,13 +289,13 @@ def test_missing_file(tmp_path):
 
 @pytest.mark.parametrize("text", [">\n" + " 1 2\n" * 60 + "?", "[" + "[1, 2], " * 60 + "?"])
 def test_too_many_vertices_are_refused_before_the_text_is_parsed(tmp_path, monkeypatch, text):
-    monkeypatch.setattr(_limits, "MAX_VERTICES", 50)
+    monkeypatch.setattr(limits, "MAX_VERTICES", 50)
     with pytest.raises(InputError, match="more than 50 vertices"):
         read_polygons(write(tmp_path / "a.txt", text))
 
 
 def test_vertex_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(_limits, "MAX_VERTICES", 50)
+    monkeypatch.setattr(limits, "MAX_VERTICES", 50)
     ring = [[i % 7, i % 5] for i in range(60)]
     path = write(tmp_path / "a.json", json.dumps({"type": "Polygon", "coordinates": [ring]}))
     with pytest.raises(InputError, match="more than 50 vertices"):

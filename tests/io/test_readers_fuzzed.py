@@ -16,7 +16,7 @@ import openpyxl
 import pytest
 import shapely
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.gauss.read import read_coefficients
 from crustmag._io.grids.crust import read_crust
 from crustmag._io.grids.read import read_grid
@@ -24,7 +24,7 @@ from crustmag._io.polygons.read import read_polygons
 from crustmag._io.tables.geology import read_provinces, read_rocks, read_stratigraphy
 from crustmag.survey import read_samples
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::crustmag._errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::crustmag._base.errors.InputWarning")
 
 ROUNDS = int(os.environ.get("CRUSTMAG_FUZZ_ROUNDS", "40"))
 SHEET = "xl/worksheets/sheet1.xml"

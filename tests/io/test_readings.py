@@ -5,8 +5,8 @@ import json
 import numpy as np
 import pytest
 
+from crustmag._base.errors import InputError, InputWarning
 from crustmag._base.plausible import check_plausible, implausible
-from crustmag._errors import InputError, InputWarning
 from crustmag._io.readings import Reading, Values, collect_readings, report_reading
 
 READING = Reading(

@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crustmag import InputError, InputWarning
+from crustmag._base.grid import Grid
 from crustmag._config.load import load_config
-from crustmag._grid import Grid
 from crustmag._io.grids.vectors import direction_of
 from crustmag._io.tables.timescale import read_timescale
-from crustmag._model import LinearModel
-from crustmag._project.remanence import read_remanence
+from crustmag._model.remanence import read_remanence
+from crustmag._sources.linear import LinearModel
 
 pytestmark = pytest.mark.filterwarnings("error::crustmag.InputWarning")
 

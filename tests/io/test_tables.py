@@ -8,7 +8,7 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from crustmag._errors import InputError, InputWarning
+from crustmag._base.errors import InputError, InputWarning
 from crustmag._io.tables import csv as table_csv
 from crustmag._io.tables.read import read_table
 from crustmag._io.tables.write import write_table
@@ -203,7 +203,7 @@ def test_any_name_and_number_come_back_exactly(path, name, number):
 def test_reading_tables_and_coefficients_imports_nothing_heavy():
     code = """
 import sys
-from crustmag._bundle import RESOURCES
+from crustmag._base.bundle import RESOURCES
 import crustmag._io.gauss.write, crustmag._io.tables.write
 from crustmag._io import datasets
 from crustmag._io.gauss import read as gauss

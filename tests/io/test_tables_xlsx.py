@@ -5,7 +5,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.tables.read import read_table
 
 SHEET = "xl/worksheets/sheet1.xml"

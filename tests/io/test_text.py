@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crustmag._errors import InputError, InputWarning
+from crustmag._base.errors import InputError, InputWarning
 from crustmag._io.text import decode, read_text
 
 SAMPLE = "province,class\nSão Francisco,archean\n"

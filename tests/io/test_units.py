@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crustmag._errors import InputError
-from crustmag._io.units import susceptibility_scale
+from crustmag._base.errors import InputError
+from crustmag._base.units import susceptibility_scale
 
 SPELLINGS = {
     1: ["SI", " si ", "S.I.", "SI units", "(SI)", "1 SI"],

@@ -1,6 +1,6 @@
 import pytest
 
-from crustmag._io.vocabulary import axis_kind, axis_sign, find_axes, split_unit, vertical_sign
+from crustmag._base.vocabulary import axis_kind, axis_sign, find_axes, split_unit, vertical_sign
 
 KINDS = {
     "lon": ["Lon_WGS84", "decimalLongitude", "LONG (°E)", "nav_lon", "degrees_east", "X_Long"],

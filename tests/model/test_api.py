@@ -7,7 +7,7 @@ import shapely
 from small_world import write_polygons
 
 import crustmag
-from crustmag._bundle import ROOT
+from crustmag._base.bundle import ROOT
 
 COARSE = {"grid.resolution": 2}
 

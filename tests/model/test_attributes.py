@@ -10,13 +10,13 @@ from small_world import LOWER, MIDDLE, UPPER, small_config, vis_at, write_crust,
 
 from crustmag import InputError, InputWarning
 from crustmag._config.load import load_config
-from crustmag._project.assembly import read_legend
-from crustmag._project.checking import check_inputs
-from crustmag._project.fitted import without_fit
-from crustmag._project.loading import load_inputs
-from crustmag._project.tuning import untouched_by_data
+from crustmag._model.assembly import read_legend
+from crustmag._model.checking import check_inputs
+from crustmag._model.fitted import without_fit
+from crustmag._model.loading import load_inputs
+from crustmag._studies.tuning.stages import untouched_by_data
 
-pytestmark = pytest.mark.filterwarnings("error::crustmag._errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::crustmag._base.errors.InputWarning")
 
 BLOCK = box(10, 10, 20, 20)
 ARC = {"name": "A", "class": "arc"}

@@ -6,7 +6,7 @@ from small_world import OCEAN_VIS, small_config, vis_at, write_crust, write_poly
 
 import crustmag
 from crustmag._config.load import load_config
-from crustmag._project.tables import read_recipe, read_tables
+from crustmag._model.tables import read_recipe, read_tables
 from crustmag._sources.columns import ROCK_KEY, max_susceptibility
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*polygons overlap")

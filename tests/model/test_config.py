@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crustmag import InputError
-from crustmag._bundle import CONFIGS
+from crustmag._base.bundle import CONFIGS
 from crustmag._config.keys import flatten
 from crustmag._config.load import load_config, parse_assignments
 from crustmag._config.schema import Config

@@ -11,12 +11,12 @@ from crustmag._config.load import load_config
 from crustmag._field.coefficients import Coefficients
 from crustmag._field.harmonics import vertical_field_on_rings
 from crustmag._field.scores import Scorer, vertical_field_weights
-from crustmag._project.fields import prepare_induction
-from crustmag._project.loading import load_inputs
-from crustmag._refine.ensemble import Moments
-from crustmag._refine.fit import Unknowns
-from crustmag._refine.held_out import Evidence, Stage, _nodes, regions
-from crustmag._refine.ranking import suggest
+from crustmag._model.fields import prepare_induction
+from crustmag._model.loading import load_inputs
+from crustmag._studies.diagnose.ranking import suggest
+from crustmag._studies.ensemble.moments import Moments
+from crustmag._studies.tuning.held_out import Evidence, Stage, _nodes, regions
+from crustmag._studies.tuning.solver import Unknowns
 
 COUNT = 120
 WEIGHTS = vertical_field_weights(16, 60, 200.0)

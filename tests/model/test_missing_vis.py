@@ -8,15 +8,15 @@ from hypothesis import strategies as st
 from small_world import small_config
 
 import crustmag
-from crustmag._bundle import RESOURCES
+from crustmag._base.bundle import RESOURCES
+from crustmag._base.grid import Grid
 from crustmag._field.adjoint import TwoWayInduction
 from crustmag._field.coefficients import Coefficients, degrees_and_orders
 from crustmag._field.harmonics import surface_intensity
 from crustmag._field.induction import Induction
 from crustmag._field.scores import vertical_field_weights
-from crustmag._grid import Grid
 from crustmag._io.gauss.read import read_coefficients
-from crustmag._refine.missing import DAMPING, MissingVis, missing_vis
+from crustmag._model.missing import DAMPING, MissingVis, missing_vis
 
 IGRF = read_coefficients(RESOURCES / "igrf14.shc", epoch=2005.0)
 

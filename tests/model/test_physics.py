@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import crustmag
-from crustmag._bundle import RESOURCES
+from crustmag._base.bundle import RESOURCES
+from crustmag._base.grid import Grid, regrid
 from crustmag._field.coefficients import Coefficients
 from crustmag._field.harmonics import vertical_field
 from crustmag._field.induction import Induction
 from crustmag._field.scores import Scorer
-from crustmag._grid import Grid, regrid
 from crustmag._io.gauss.read import read_coefficients
 
 RADIUS_M = 6371.2e3

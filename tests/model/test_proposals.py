@@ -10,22 +10,22 @@ from hypothesis import strategies as st
 from small_world import OCEAN_VIS, small_config, write_polygons
 
 import crustmag
-from crustmag._api.convert import to_pyshtools
-from crustmag._bundle import RESOURCES
+from crustmag._base.bundle import RESOURCES
+from crustmag._base.grid import Grid
+from crustmag._base.places import unit_vectors
 from crustmag._config.load import load_config
 from crustmag._field.coefficients import Coefficients, degrees_and_orders
 from crustmag._field.induction import Induction
 from crustmag._geology.edges import great_circle_change
 from crustmag._geology.rasterise import rasterise
 from crustmag._geology.sphere import area_km2, onto_sphere
-from crustmag._grid import Grid
 from crustmag._io.gauss.read import read_coefficients
-from crustmag._places import unit_vectors
-from crustmag._project.loading import load_inputs
-from crustmag._project.proposing import check_can_propose, propose, write_proposals
-from crustmag._refine.proposals.amounts import fit_amounts, standard_errors
-from crustmag._refine.proposals.search import find_outlines
-from crustmag._refine.proposals.shapes import NUMBERS, Shapes
+from crustmag._model.convert import to_pyshtools
+from crustmag._model.loading import load_inputs
+from crustmag._studies.propose.amounts import fit_amounts, standard_errors
+from crustmag._studies.propose.proposals import check_can_propose, propose, write_proposals
+from crustmag._studies.propose.search import find_outlines
+from crustmag._studies.propose.shapes import NUMBERS, Shapes
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*polygons overlap")
 

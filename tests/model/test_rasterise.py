@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from small_world import OCEAN_VIS, small_config, write_polygons
 
 import crustmag
+from crustmag._base.grid import Grid
 from crustmag._geology.rasterise import rasterise
 from crustmag._geology.sphere import area_km2
-from crustmag._grid import Grid
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*polygons overlap")
 

@@ -10,19 +10,19 @@ from scipy.special import erfinv
 from small_world import small_config
 
 import crustmag
-from crustmag._bundle import RESOURCES
+from crustmag._base.bundle import RESOURCES
+from crustmag._base.grid import Grid
 from crustmag._config.keys import flatten
 from crustmag._config.load import load_config
 from crustmag._field.harmonics import vertical_field
 from crustmag._field.induction import Induction
-from crustmag._grid import Grid
 from crustmag._io.gauss.read import read_coefficients
-from crustmag._model import LinearModel
-from crustmag._project.ensembles import member_maker, prepare_draws
-from crustmag._project.loading import load_inputs
-from crustmag._project.remanence import read_ocean_floor, read_polarities
-from crustmag._refine.ensemble import draw_member
+from crustmag._model.loading import load_inputs
+from crustmag._model.remanence import read_ocean_floor, read_polarities
+from crustmag._sources.linear import LinearModel
 from crustmag._sources.remanence import OceanFloor, Timescale, ocean_parts, ocean_remanence
+from crustmag._studies.ensemble.draws import member_maker, prepare_draws
+from crustmag._studies.ensemble.moments import draw_member
 
 RADIUS_M, MU0 = 6371.2e3, 4e-7 * np.pi
 IGRF = read_coefficients(RESOURCES / "igrf14.shc", epoch=2005.0)

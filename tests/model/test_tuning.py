@@ -19,12 +19,12 @@ from crustmag._config.keys import flatten
 from crustmag._config.load import load_config
 from crustmag._config.schema import Config
 from crustmag._io.gauss.write import write_shc
-from crustmag._project.assembly import assemble, read_legend
-from crustmag._project.fields import prepare_induction, read_observed
-from crustmag._project.fitted import fitted_settings, with_fit
-from crustmag._project.fitting import fit_run
-from crustmag._project.loading import load_inputs
-from crustmag._project.scoring import score_run
+from crustmag._model.assembly import assemble, read_legend
+from crustmag._model.fields import prepare_induction, read_observed
+from crustmag._model.fitted import fitted_settings, with_fit
+from crustmag._model.loading import load_inputs
+from crustmag._model.scoring import score_run
+from crustmag._studies.fit import fit_run
 
 COARSE = {"grid.resolution": 2, "degrees.max": 45}
 BY_CLASS = COARSE | {"fit.by": "class"}

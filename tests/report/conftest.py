@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pytest
 import shapely
 
-from crustmag._bundle import RESOURCES
+from crustmag._base.bundle import RESOURCES
 
 NAMES = SimpleNamespace(
     markup='<b>Bouclier</b> "Réguibat" </script> & d\'Aïr: $HOME #1. a=b',

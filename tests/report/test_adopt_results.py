@@ -10,9 +10,9 @@ from click.testing import CliRunner
 
 from crustmag._cli.main import main
 from crustmag._config.load import load_config
-from crustmag._project.fields import prepare_induction
-from crustmag._project.loading import load_inputs
-from crustmag._project.scoring import score_run
+from crustmag._model.fields import prepare_induction
+from crustmag._model.loading import load_inputs
+from crustmag._model.scoring import score_run
 
 
 @pytest.fixture

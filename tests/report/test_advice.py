@@ -4,10 +4,10 @@ import shlex
 
 import pytest
 
+from crustmag._base.errors import InputError, InputWarning
 from crustmag._config.load import load_config, parse_assignments
-from crustmag._errors import InputError, InputWarning
-from crustmag._report import verdict, wording
-from crustmag._report.advice import advise
+from crustmag._present.text import verdict, wording
+from crustmag._present.text.advice import advise
 
 # One degree, whose misfit is the power over n (2n + 1) = 528.
 SCORE = {

@@ -12,14 +12,14 @@ from click.testing import CliRunner
 
 import crustmag
 from crustmag._cli.main import main
-from crustmag._project.comparison import compare_runs
-from crustmag._project.finished_run import read_run
-from crustmag._project.input_changes import input_changes
-from crustmag._project.province_layer import ProvinceLayer
-from crustmag._region.outline import find_region
-from crustmag._report.comparison_page import comparison_page
-from crustmag._report.comparison_text import comparison_text
-from crustmag._report.comparison_verdict import headline
+from crustmag._present.report.comparison_page import comparison_page
+from crustmag._present.text.comparison_text import comparison_text
+from crustmag._present.text.comparison_verdict import headline
+from crustmag._runs.finished_run import read_run
+from crustmag._runs.province_layer import ProvinceLayer
+from crustmag._studies.compare.comparison import compare_runs
+from crustmag._studies.compare.input_changes import input_changes
+from crustmag._studies.region.outline import find_region
 
 EDITED = "<i>edited</i>"
 NO_PROVINCES = ProvinceLayer([], np.empty(0, dtype=object))

@@ -12,15 +12,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 from small_world import write_polygons
 
+from crustmag._base.errors import InputError
+from crustmag._base.grid import Grid
 from crustmag._cli.main import main
-from crustmag._errors import InputError
-from crustmag._grid import Grid
-from crustmag._project.finished_run import FinishedRun, read_run
-from crustmag._project.province_layer import ProvinceLayer
-from crustmag._region.outline import find_region
-from crustmag._region.profile import parse_line, take_profile
-from crustmag._region.scores import local_scores
-from crustmag._region.view import View, edges
+from crustmag._present.figures.region_view import View, edges
+from crustmag._runs.finished_run import FinishedRun, read_run
+from crustmag._runs.province_layer import ProvinceLayer
+from crustmag._studies.region.outline import find_region
+from crustmag._studies.region.profile import parse_line, take_profile
+from crustmag._studies.region.scores import local_scores
 
 R = 6371.2
 GRID = Grid(180)

@@ -12,11 +12,11 @@ import pytest
 import xarray
 from PIL import Image
 
-from crustmag._bundle import ROOT
+from crustmag._base.bundle import ROOT
 from crustmag._config.load import load_config, parse_assignments
-from crustmag._project.run_folder import FIGURES
-from crustmag._report.layers import colours
-from crustmag._report.wording import correlation_text
+from crustmag._present.report.layers import colours
+from crustmag._present.text.wording import correlation_text
+from crustmag._runs.run_folder import FIGURES
 
 EXACT = 1e-6  # model.shc rounds the coefficients
 

@@ -13,12 +13,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from crustmag._io.tables.write import write_table
-from crustmag._report import verdict
-from crustmag._report.geography import pack_provinces
-from crustmag._report.layers import vis_layer
-from crustmag._report.packing import coarsen, pack_grid
-from crustmag._report.page import package_file
-from crustmag._report.sweep_plots import sweep_plots
+from crustmag._present.report.geography import pack_provinces
+from crustmag._present.report.layers import vis_layer
+from crustmag._present.report.packing import coarsen, pack_grid
+from crustmag._present.report.page import package_file
+from crustmag._present.report.sweep_plots import sweep_plots
+from crustmag._present.text import verdict
 
 
 def inflate(text):

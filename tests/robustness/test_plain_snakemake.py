@@ -13,7 +13,7 @@ import pytest
 from robustness.trials import DOUBLED, done, due, snakemake
 
 import crustmag
-from crustmag._bundle import RESOURCES, ROOT
+from crustmag._base.bundle import RESOURCES, ROOT
 from crustmag._config.yaml_file import read_yaml
 
 HOST = """

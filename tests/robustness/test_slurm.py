@@ -9,7 +9,7 @@ import tempfile
 import pytest
 from robustness.trials import Project
 
-from crustmag._bundle import ROOT
+from crustmag._base.bundle import ROOT
 
 SCRIPT = ROOT / "scripts" / "slurm.sh"
 COMPARED = (

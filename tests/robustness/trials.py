@@ -14,11 +14,11 @@ import psutil
 import shapely
 from small_world import small_config
 
-from crustmag._bundle import ROOT
+from crustmag._base.bundle import ROOT
+from crustmag._base.errors import InputError
 from crustmag._config.yaml_file import to_yaml
-from crustmag._errors import InputError
-from crustmag._project.finished_run import read_run
-from crustmag._project.run_folder import RESULTS
+from crustmag._runs.finished_run import read_run
+from crustmag._runs.run_folder import RESULTS
 
 TABLE = "name,class,rocks\nShield,archean,granite;basalt\nAndes,arc,\nAlps,phanerozoic,\n"
 OUTLINES = {"Shield": (10, -10, 40, 22), "Andes": (-75, -40, -60, 0), "Alps": (4, 40, 40, 50)}

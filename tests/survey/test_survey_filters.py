@@ -10,7 +10,7 @@ from pyproj import Proj, Transformer
 from pytest import approx
 from survey.fields import UTM, dipole, error, grid, prisms
 
-from crustmag._errors import InputError, InputWarning
+from crustmag._base.errors import InputError, InputWarning
 from crustmag.survey import derive_maps
 
 harmonica = pytest.importorskip("harmonica")

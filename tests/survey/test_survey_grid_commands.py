@@ -12,7 +12,7 @@ from pyproj import CRS
 from pytest import approx
 from survey.fields import MU_0, UTM, dipole, error, grid
 
-from crustmag._errors import InputWarning
+from crustmag._base.errors import InputWarning
 from crustmag.survey import derive_maps, read_survey
 
 pytest.importorskip("harmonica")

@@ -5,11 +5,11 @@ import pytest
 import xarray as xr
 from survey.fields import dipole, grid
 
-from crustmag._errors import InputError, InputWarning
+from crustmag._base.errors import InputError, InputWarning
 from crustmag.survey import read_survey
 from crustmag.survey._files.grids import write_grids
 
-pytestmark = pytest.mark.filterwarnings("error::crustmag._errors.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::crustmag._base.errors.InputWarning")
 
 NODES = 200.0 * np.arange(-60, 60)
 

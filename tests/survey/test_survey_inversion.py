@@ -6,7 +6,7 @@ import xarray as xr
 from pytest import approx
 from survey.fields import MU_0, UTM, error, grid, prisms
 
-from crustmag._errors import InputError, InputWarning
+from crustmag._base.errors import InputError, InputWarning
 from crustmag.survey import Layer, compare_vis, edits_layer, invert
 
 pytest.importorskip("harmonica")
@@ -65,7 +65,7 @@ def off_the_cells(altitude):
     return found - found.mean(), true - true.mean()
 
 
-@pytest.mark.filterwarnings("error::crustmag._errors.InputWarning")
+@pytest.mark.filterwarnings("error::crustmag._base.errors.InputWarning")
 def test_a_body_that_the_cells_do_not_fit_is_recovered_from_high_enough():
     found, true = off_the_cells(12_000)
     assert xr.corr(found, true) > 0.98

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from crustmag._errors import InputWarning
+from crustmag._base.errors import InputWarning
 from crustmag._io.tables.geology import read_rocks
 from crustmag.survey import Sample, analyse_samples, read_samples, rock_rows
 

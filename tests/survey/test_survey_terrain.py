@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from survey.fields import MU_0, error, grid, prisms
 
-from crustmag._errors import InputError, InputWarning
+from crustmag._base.errors import InputError, InputWarning
 from crustmag.survey import Stratum, fault_profile, terrain_effect
 
 pytest.importorskip("harmonica")

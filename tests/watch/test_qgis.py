@@ -11,8 +11,8 @@ import pytest
 import shapely
 
 import crustmag
-from crustmag._io.polygons.geopackage import StyledLayer, write_layer, write_layers
-from crustmag._qgis.styles import BATLOW, VIK
+from crustmag._present.qgis.geopackage import StyledLayer, write_layer, write_layers
+from crustmag._present.qgis.styles import BATLOW, VIK
 
 PYTHON = "/usr/bin/python3"  # Debian's python3-qgis is for this one.
 

@@ -21,14 +21,14 @@ from pyproj import Geod
 from small_world import command, write_polygons
 
 import crustmag
+from crustmag._base.grid import Grid
 from crustmag._cli.main import main
 from crustmag._geology.features import Feature
 from crustmag._geology.world import PolygonLayer, draw_map, paint_edits
-from crustmag._grid import Grid
-from crustmag._project import loading
-from crustmag._watch import changes, folder
-from crustmag._watch.painting import Painter
-from crustmag._watch.session import Session
+from crustmag._model import loading
+from crustmag._project.watch import changes, folder
+from crustmag._project.watch.painting import Painter
+from crustmag._project.watch.session import Session
 
 BODY = shapely.box(14, 2, 24, 8)
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from crustmag._bundle import ROOT
+from crustmag._base.bundle import ROOT
 
 SHIPPED = ("pyproject.toml", "README.md", "LICENSE", "Snakefile")
 FOLDERS = ("src", "workflow", "profiles", "config", "resources")

@@ -11,8 +11,8 @@ from small_world import OCEAN_VIS, command, write_crust
 
 import crustmag
 from crustmag._config.load import load_config
-from crustmag._project.run_folder import RESULTS
-from crustmag._report.wording import correlation_phrase
+from crustmag._present.text.wording import correlation_phrase
+from crustmag._runs.run_folder import RESULTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::crustmag.InputWarning")
 

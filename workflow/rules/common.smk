@@ -3,8 +3,8 @@ from pathlib import Path
 from crustmag._config.keys import is_linear
 from crustmag._config.sources import sources_in
 from crustmag._io.checksums import digest
-from crustmag._project.run_folder import FIGURES, GOALS, RESULTS
-from crustmag._workflow.start import stay_outside
+from crustmag._runs.run_folder import FIGURES, GOALS, RESULTS
+from crustmag._runs.workflow.start import stay_outside
 
 # The checked config, with the checksums of its inputs. See crustmag._runs.description.
 RUN = globals().get("RUN") or stay_outside(config)

@@ -1,5 +1,5 @@
 from crustmag._runs.ensemble import write_batch
-from crustmag._workflow.job import running
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     draws, members = job.params.draws, job.params.members

@@ -1,6 +1,6 @@
-from crustmag._project.run_folder import read_json
 from crustmag._runs.ensemble import write_spread
-from crustmag._workflow.job import running
+from crustmag._runs.run_folder import read_json
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     about = job.params.draws, read_json(job.input.score), job.params.fingerprint

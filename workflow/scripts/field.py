@@ -1,6 +1,6 @@
 from crustmag._io.gauss.read import read_coefficients
 from crustmag._runs.field import write_field, write_missing_vis
-from crustmag._workflow.job import running
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     coefficients, output = read_coefficients(job.input.coefficients), job.output

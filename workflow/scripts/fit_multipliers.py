@@ -1,7 +1,7 @@
-from crustmag._project.fitting import fit_run
-from crustmag._project.run_folder import write_json
-from crustmag._runs.cache import read_cached
-from crustmag._workflow.job import running
+from crustmag._model.cache import read_cached
+from crustmag._runs.run_folder import write_json
+from crustmag._runs.workflow.job import running
+from crustmag._studies.fit import fit_run
 
 with running(snakemake) as job:
     parts = read_cached(job.config, job.input.map, job.input.layers, job.input.sources)

@@ -1,7 +1,7 @@
-from crustmag._project.fields import prepare_induction
+from crustmag._model.fields import prepare_induction
 from crustmag._runs.field import write_coefficients, write_remanent_share
 from crustmag._runs.vis import write_remanence
-from crustmag._workflow.job import running
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     config, assembly = job.config, job.assembly(doubting=True)

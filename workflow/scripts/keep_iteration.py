@@ -1,5 +1,5 @@
 from crustmag._runs.records import keep_iteration
-from crustmag._workflow.job import running
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     keep_iteration(job.input.provenance, job.params.story["iteration"], job.params.inputs)

@@ -1,5 +1,5 @@
 from crustmag._runs.figures import draw_proposals
-from crustmag._workflow.job import running
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     draw_proposals(job.input.record.parent, job.output.png, job.output.pdf)

@@ -1,7 +1,7 @@
-from crustmag._project.proposing import propose, write_proposals
-from crustmag._project.run_folder import write_json
 from crustmag._runs.records import provenance
-from crustmag._workflow.job import running
+from crustmag._runs.run_folder import write_json
+from crustmag._runs.workflow.job import running
+from crustmag._studies.propose.proposals import propose, write_proposals
 
 with running(snakemake) as job:
     record, outlines = propose(job.config, job.assembly())

@@ -1,6 +1,6 @@
-from crustmag._project.run_folder import write_json
 from crustmag._runs.records import provenance
-from crustmag._workflow.job import running
+from crustmag._runs.run_folder import write_json
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     record = provenance(job.settings, job.params.origin, fitted=bool(job.fit))

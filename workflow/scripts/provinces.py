@@ -1,5 +1,5 @@
 from crustmag._runs.provinces import write_provinces
-from crustmag._workflow.job import running
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     files = vars(job.output)

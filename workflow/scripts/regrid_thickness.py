@@ -1,8 +1,8 @@
 import numpy as np
 
-from crustmag._grid import Grid
-from crustmag._project.grids import read_thickness
-from crustmag._workflow.job import running
+from crustmag._base.grid import Grid
+from crustmag._model.grids import read_thickness
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     grid = Grid.with_resolution(job.params.resolution)

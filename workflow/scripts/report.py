@@ -1,6 +1,6 @@
 from crustmag._runs.records import provenance
 from crustmag._runs.report import write_report
-from crustmag._workflow.job import running
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     write_report(

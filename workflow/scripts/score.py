@@ -1,8 +1,8 @@
 from crustmag._io.gauss.read import read_coefficients
-from crustmag._project.run_folder import write_json
-from crustmag._project.scoring import score_run
-from crustmag._report.wording import correlation_phrase
-from crustmag._workflow.job import running
+from crustmag._model.scoring import score_run
+from crustmag._present.text.wording import correlation_phrase
+from crustmag._runs.run_folder import write_json
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     coefficients = read_coefficients(job.input.coefficients)

@@ -1,7 +1,7 @@
-from crustmag._grid import Grid
-from crustmag._project.sources import SOURCES
+from crustmag._base.grid import Grid
+from crustmag._model.sources import SOURCES
+from crustmag._runs.workflow.job import running
 from crustmag._sources.parts import write_parts
-from crustmag._workflow.job import running
 
 with running(snakemake) as job:
     grid = Grid.with_resolution(job.config.grid.resolution)

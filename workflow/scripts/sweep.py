@@ -1,5 +1,5 @@
 from crustmag._runs.sweep import write_sweep
-from crustmag._workflow.job import running
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     sweep, tolerance = job.params.sweep, job.params.flat_tolerance

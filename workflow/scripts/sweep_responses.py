@@ -1,5 +1,5 @@
 from crustmag._runs.sweep import write_responses
-from crustmag._workflow.job import running
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     keys = job.params.linear_keys

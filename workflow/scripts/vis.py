@@ -1,5 +1,5 @@
 from crustmag._runs.vis import write_vis
-from crustmag._workflow.job import running
+from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     model = job.assembly(induced_only=True).model

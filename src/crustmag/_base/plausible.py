@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 
 Measured = Literal[
     "susceptibility",

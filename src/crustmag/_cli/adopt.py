@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from crustmag._adopt.offers import Offer
+    from crustmag._project.adopt.offers import Offer
 
 _CONFIG = click.option(
     "--config", metavar="CONFIG", help="The project's config or folder.  [default: config.yaml]"
@@ -63,8 +63,8 @@ def proposals(
     crustmag adopt proposals 1 3 5-8
     crustmag adopt proposals 1 --name Bangui --class archean --rocks "basalt; granulite"
     """
-    from crustmag._adopt.offers import offer_proposals
     from crustmag._geology.description import check_amount
+    from crustmag._project.adopt.offers import offer_proposals
 
     if rocks is not None and susceptibility is not None:
         raise InputError("Give --rocks or --susceptibility, not both: a number outranks the rocks.")
@@ -88,7 +88,7 @@ def suggestions(names: tuple[str, ...], top: int | None, **options: Any) -> None
     crustmag adopt suggestions "Late Archean, Karelia"
     crustmag adopt suggestions --top 5
     """
-    from crustmag._adopt.offers import offer_suggestions
+    from crustmag._project.adopt.offers import offer_suggestions
 
     if bool(names) == bool(top):
         raise click.UsageError("Give either the names of provinces or --top N.")
@@ -99,7 +99,7 @@ def suggestions(names: tuple[str, ...], top: int | None, **options: Any) -> None
 @_adopting
 def fit(**options: Any) -> None:
     """Write a whole fit into the province table and the config."""
-    from crustmag._adopt.offers import offer_fit
+    from crustmag._project.adopt.offers import offer_fit
 
     _adopt(offer_fit, **options)
 
@@ -109,9 +109,9 @@ def fit(**options: Any) -> None:
 @_CONFIG
 def undo(dry_run: bool, config: str | None) -> None:
     """Take the latest adoption back. What you have changed since stays."""
-    from crustmag._adopt import journal
-    from crustmag._adopt.project import Project
-    from crustmag._adopt.text import open_elsewhere, undo_text
+    from crustmag._project.adopt import journal
+    from crustmag._project.adopt.project import Project
+    from crustmag._project.adopt.text import open_elsewhere, undo_text
 
     project = Project.find(config)
     with journal.exclusive(project):
@@ -134,10 +134,10 @@ def _adopt(
     source: Path | None,
     force: bool,
 ) -> None:
-    from crustmag._adopt import journal
-    from crustmag._adopt.plan import plan_adoption
-    from crustmag._adopt.project import Project
-    from crustmag._adopt.text import open_elsewhere, plan_text
+    from crustmag._project.adopt import journal
+    from crustmag._project.adopt.plan import plan_adoption
+    from crustmag._project.adopt.project import Project
+    from crustmag._project.adopt.text import open_elsewhere, plan_text
 
     project = Project.find(config)
     folder = source or Path(os.path.relpath(project.folder / "results"))

@@ -38,12 +38,12 @@ def calibrate(
     They are a multiplier for each class or type of land, one offset, and the scale of each source
     in fit.parameters. The new config extends CONFIG.
     """
-    from crustmag._bundle import CONFIGS
+    from crustmag._base.bundle import CONFIGS
+    from crustmag._base.errors import InputError
     from crustmag._config.load import find_config, load_config, parse_assignments
     from crustmag._config.yaml_file import to_yaml
-    from crustmag._errors import InputError
     from crustmag._io.atomic import write_text
-    from crustmag._project import calibration
+    from crustmag._studies import calibrate as calibration
 
     name = chosen_config(config)
     parent = load_config(name)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 
 _LMIN = click.option("--lmin", default=16, show_default=True, help="The lowest degree.")
 _LMAX = click.option("--lmax", default=80, show_default=True, help="The highest degree.")
@@ -45,7 +45,7 @@ def forward(
     from crustmag._io.atomic import atomic_path
     from crustmag._io.gauss.write import write_shc
     from crustmag._io.grids.read import read_grid
-    from crustmag._project.single_steps import forward_grid
+    from crustmag._model.single_steps import forward_grid
 
     source, inducing = find_file(grid, "grid"), find_file(main_field, "coefficients")
     if output.is_dir():
@@ -74,8 +74,8 @@ def score(model: str, observed: str, as_json: bool, lmin: int, lmax: int, epoch:
     """
     from crustmag._config.sources import find_file
     from crustmag._io.gauss.read import read_coefficients, warn_if_in_sample
-    from crustmag._project.run_folder import FORMAT
-    from crustmag._project.single_steps import standard_scorer
+    from crustmag._model.single_steps import standard_scorer
+    from crustmag._runs.run_folder import FORMAT
 
     paths = [find_file(name, "coefficients") for name in (model, observed)]
     predicted, seen = (read_coefficients(path, epoch=epoch, from_degree=lmin) for path in paths)

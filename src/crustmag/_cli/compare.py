@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from crustmag._base.errors import InputError, Problems
 from crustmag._cli.region import LAYER, REGION_HELP, RESULTS
-from crustmag._errors import InputError, Problems
 
 
 @click.command(epilog=REGION_HELP)
@@ -36,11 +36,11 @@ def compare(
     crustmag compare initial results --region 10/30/-5/15
     """
     from crustmag._io.atomic import write_text
-    from crustmag._project.comparison import compare_runs
-    from crustmag._project.finished_run import read_run
-    from crustmag._region.outline import find_region
-    from crustmag._report.comparison_page import comparison_page
-    from crustmag._report.comparison_text import comparison_text
+    from crustmag._present.report.comparison_page import comparison_page
+    from crustmag._present.text.comparison_text import comparison_text
+    from crustmag._runs.finished_run import read_run
+    from crustmag._studies.compare.comparison import compare_runs
+    from crustmag._studies.region.outline import find_region
 
     page, runs, problems = out / "report.html", [], Problems()
     for name in (run_a, run_b):
@@ -59,8 +59,8 @@ def compare(
 
 
 def _refuse_to_overwrite(page: Path) -> None:
-    from crustmag._project.finished_run import is_run_folder
-    from crustmag._report.comparison_page import is_comparison_page
+    from crustmag._present.report.comparison_page import is_comparison_page
+    from crustmag._runs.finished_run import is_run_folder
 
     cure = "Choose another folder with --out."
     if page.parent.exists() and not page.parent.is_dir():

@@ -2,7 +2,7 @@
 
 import click
 
-from crustmag._errors import Problems, did_you_mean
+from crustmag._base.errors import Problems, did_you_mean
 from crustmag._io import datasets
 
 

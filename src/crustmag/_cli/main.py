@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from crustmag._messages import plain_messages
+from crustmag._base.messages import plain_messages
 
 _COMMANDS = {
     "init": "crustmag._cli.init",

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from crustmag._errors import InputError, Problems
+from crustmag._base.errors import InputError, Problems
 
 REGION_HELP = (
     "REGION is the name of a province, a group or a proposal, a polygon file, or a box "
@@ -52,10 +52,10 @@ def region(
     crustmag region "proposal 1"
     crustmag region survey.gpkg --run initial
     """
-    from crustmag._project.finished_run import is_run_folder, read_run
-    from crustmag._region.outline import find_region
-    from crustmag._region.profile import parse_line
-    from crustmag._region.results import refuse_to_overwrite, region_text, write_region
+    from crustmag._runs.finished_run import is_run_folder, read_run
+    from crustmag._runs.region import refuse_to_overwrite, region_text, write_region
+    from crustmag._studies.region.outline import find_region
+    from crustmag._studies.region.profile import parse_line
 
     problems = Problems()
     with problems.collect():

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from crustmag._base.limits import MAX_PROPOSALS
 from crustmag._cli.config import CONFIG_HELP, SET, chosen_config
-from crustmag._limits import MAX_PROPOSALS
 
 if TYPE_CHECKING:
     from crustmag._config.schema import Config
@@ -99,7 +99,7 @@ def propose(count: int | None, assignments: tuple[str, ...], **options: Any) -> 
 @SET
 def check(config: str | None, assignments: tuple[str, ...]) -> None:
     """Read and validate every input, without running."""
-    from crustmag._project.checking import check_inputs
+    from crustmag._model.checking import check_inputs
 
     click.echo(check_inputs(_load(config, assignments, {})))
 
@@ -119,7 +119,7 @@ def _launch(
     **iteration: str | None,
 ) -> None:
     from crustmag._cli.summary import summarise
-    from crustmag._workflow.launch import launch
+    from crustmag._runs.workflow.launch import launch
 
     named = {f"iteration.{key}": text for key, text in iteration.items() if text is not None}
     arguments = click.get_current_context().meta["snakemake"]

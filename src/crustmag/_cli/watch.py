@@ -13,7 +13,7 @@ import click
 from crustmag._cli.config import SET
 
 if TYPE_CHECKING:
-    from crustmag._watch.session import Update
+    from crustmag._project.watch.session import Update
 
 _MOST_PROBLEMS = 20
 
@@ -28,10 +28,10 @@ def watch(config: str | None, assignments: tuple[str, ...], once: bool) -> None:
     The scores and rasters go to live/, beside CONFIG, which is ./config.yaml unless given.
     Ctrl-C ends it.
     """
+    from crustmag._base.errors import InputError
     from crustmag._config.load import PROJECT_FILE
-    from crustmag._errors import InputError
-    from crustmag._qgis.layers import QGIS_FILE
-    from crustmag._watch.session import Session
+    from crustmag._present.qgis.layers import QGIS_FILE
+    from crustmag._project.watch.session import Session
 
     if config is None and not Path(PROJECT_FILE).is_file():
         raise InputError(

@@ -6,11 +6,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from crustmag._base.errors import InputError, Problems, did_you_mean
+from crustmag._base.limits import MAX_SWEEP_COMBINATIONS
 from crustmag._config import sources
 from crustmag._config.keys import OPEN_SECTIONS, KeyPath, split_key, with_value
 from crustmag._config.schema import is_list
-from crustmag._errors import InputError, Problems, did_you_mean
-from crustmag._limits import MAX_SWEEP_COMBINATIONS
 
 _RANGE_WORDS = {"from": "start", "min": "start", "to": "stop", "max": "stop", "num": "count"}
 _RANGE_KEYS = {"start", "stop", "step", "count", *_RANGE_WORDS}

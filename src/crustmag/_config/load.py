@@ -7,14 +7,14 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from crustmag._bundle import CONFIGS
+from crustmag._base.bundle import CONFIGS
+from crustmag._base.errors import InputError, InputWarning, did_you_mean, warn
 from crustmag._config.keys import split_key
 from crustmag._config.layers import Settings, appends
 from crustmag._config.schema import Config
 from crustmag._config.sources import label, sources_in
 from crustmag._config.validate import validate
 from crustmag._config.yaml_file import parse_yaml, read_yaml
-from crustmag._errors import InputError, InputWarning, did_you_mean, warn
 
 PROJECT_FILE = "config.yaml"
 BUILT_IN_CONFIGS = ("earth", "earth-provinces", "default", "provinces")

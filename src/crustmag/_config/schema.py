@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
-from crustmag._limits import MAX_PROPOSALS
+from crustmag._base.limits import MAX_PROPOSALS
 
 FORMAT = 1
 

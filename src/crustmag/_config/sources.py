@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from crustmag._bundle import RESOURCES
-from crustmag._errors import InputError, did_you_mean
+from crustmag._base.bundle import RESOURCES
+from crustmag._base.errors import InputError, did_you_mean
 from crustmag._io import datasets
 from crustmag._io.grids.formats import crust_files, grid_files
 from crustmag._io.polygons.files import polygon_files

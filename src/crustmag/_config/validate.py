@@ -8,13 +8,13 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from crustmag import _limits
+from crustmag._base import limits
+from crustmag._base.errors import InputError, Problems, did_you_mean
+from crustmag._base.grid import coarsest_resolution
 from crustmag._config.keys import OPEN_SECTIONS, KeyPath, is_linear, split_key, with_value
 from crustmag._config.layers import Settings
 from crustmag._config.schema import FORMAT, Config, ThicknessSource
 from crustmag._config.sources import OCEAN, SOURCE_KINDS
-from crustmag._errors import InputError, Problems, did_you_mean
-from crustmag._grid import coarsest_resolution
 
 _NOT_SWEPT = (
     "format",
@@ -154,14 +154,14 @@ def _conflicts(config: Config) -> Iterator[tuple[KeyPath, str]]:
     """Faults that lie between keys, or beyond a limit."""
     resolution, degrees, scoring = config.grid.resolution, config.degrees, config.scoring
     rows, at_grid, at_top = 180 / resolution, ("grid", "resolution"), ("degrees", "max")
-    if 2 * rows * rows > _limits.MAX_GRID_CELLS:
-        limit = f"the limit of {_limits.MAX_GRID_CELLS:,} cells"
+    if 2 * rows * rows > limits.MAX_GRID_CELLS:
+        limit = f"the limit of {limits.MAX_GRID_CELLS:,} cells"
         yield at_grid, f"grid.resolution {resolution:g}° is over {limit}. Use 0.02 or coarser."
     elif abs(rows - round(rows)) > 1e-4 * rows:
         near = 180 / round(rows)
         yield at_grid, f"grid.resolution {resolution:g}° does not divide 180°. Try {near:.6g}."
-    if degrees.max > _limits.MAX_DEGREE:
-        yield at_top, f"degrees.max {degrees.max} is over the limit of {_limits.MAX_DEGREE}."
+    if degrees.max > limits.MAX_DEGREE:
+        yield at_top, f"degrees.max {degrees.max} is over the limit of {limits.MAX_DEGREE}."
     elif rows < degrees.max + 0.5:
         yield (
             at_grid if resolution > 0.25 else at_top,
@@ -223,11 +223,11 @@ def _is_complete(model: ThicknessSource) -> bool:
 
 def _ensemble_faults(config: Config) -> Iterator[tuple[KeyPath, str]]:
     ensemble = config.ensemble
-    if ensemble.members > _limits.MAX_ENSEMBLE_MEMBERS:
-        limit = _limits.MAX_ENSEMBLE_MEMBERS
+    if ensemble.members > limits.MAX_ENSEMBLE_MEMBERS:
+        limit = limits.MAX_ENSEMBLE_MEMBERS
         yield ("ensemble", "members"), f"ensemble.members is over the limit of {limit:,}."
-    elif ensemble.members > ensemble.batch * _limits.MAX_SWEEP_JOBS:
-        limit = _limits.MAX_SWEEP_JOBS
+    elif ensemble.members > ensemble.batch * limits.MAX_SWEEP_JOBS:
+        limit = limits.MAX_SWEEP_JOBS
         yield ("ensemble",), f"the ensemble needs over {limit:,} jobs. Raise ensemble.batch."
     for key, drawn in ensemble.ranges.items():
         path, ends = ("ensemble", "ranges", key), drawn.between or drawn.times
@@ -242,11 +242,11 @@ def _ensemble_faults(config: Config) -> Iterator[tuple[KeyPath, str]]:
 def _sweep_faults(config: Config) -> Iterator[tuple[KeyPath, str]]:
     counts = {key: len(values) for key, values in config.sweep.items()}
     jobs = math.prod(count for key, count in counts.items() if not is_linear(key))
-    if (total := math.prod(counts.values())) > _limits.MAX_SWEEP_COMBINATIONS:
-        limit = _limits.MAX_SWEEP_COMBINATIONS
+    if (total := math.prod(counts.values())) > limits.MAX_SWEEP_COMBINATIONS:
+        limit = limits.MAX_SWEEP_COMBINATIONS
         yield ("sweep",), f"the sweep has {total:,} combinations, over the limit of {limit:,}."
-    elif jobs > _limits.MAX_SWEEP_JOBS:
-        limit = _limits.MAX_SWEEP_JOBS
+    elif jobs > limits.MAX_SWEEP_JOBS:
+        limit = limits.MAX_SWEEP_JOBS
         yield ("sweep",), f"the sweep needs {jobs:,} separate models, over the limit of {limit:,}."
     for key in counts:
         top, *below = split_key(key)

@@ -9,8 +9,8 @@ from typing import Any
 from ruamel.yaml import YAML, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node
 
+from crustmag._base.errors import InputError, warn
 from crustmag._config.keys import KeyPath, split_key
-from crustmag._errors import InputError, warn
 from crustmag._io.text import read_text
 
 _MOST_ALIASES = 200  # nested aliases grow exponentially when expanded

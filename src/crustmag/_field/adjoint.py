@@ -11,7 +11,7 @@ synthesis: the forward steps, transposed and in reverse order.
 import numpy as np
 from ducc0 import fft, sht
 
-from crustmag._field.coefficients import REFERENCE_RADIUS_KM, Array
+from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array
 from crustmag._field.induction import Induction
 
 

@@ -4,14 +4,9 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from crustmag._errors import InputError
-
-REFERENCE_RADIUS_KM = 6371.2
-
-Array = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from crustmag._base.arrays import Array, Indices
+from crustmag._base.errors import InputError
 
 
 @cache

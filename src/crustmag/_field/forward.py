@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from crustmag._errors import InputError
-from crustmag._field.coefficients import Array, Coefficients
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError
+from crustmag._base.grid import Grid, coarsest_resolution, regrid
+from crustmag._base.limits import MAX_DEGREE
+from crustmag._field.coefficients import Coefficients
 from crustmag._field.induction import Induction
-from crustmag._grid import Grid, coarsest_resolution, regrid
-from crustmag._limits import MAX_DEGREE
 
 
 def grid_coefficients(

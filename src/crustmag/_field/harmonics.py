@@ -8,14 +8,9 @@ import numpy as np
 from ducc0 import sht
 from numpy.typing import NDArray
 
-from crustmag._field.coefficients import (
-    REFERENCE_RADIUS_KM,
-    Array,
-    Coefficients,
-    Indices,
-    degrees_and_orders,
-)
-from crustmag._grid import Grid
+from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array, Indices
+from crustmag._base.grid import Grid
+from crustmag._field.coefficients import Coefficients, degrees_and_orders
 
 
 def _ring_layout(count: int, points: int, first_longitude: float) -> dict[str, Any]:

@@ -14,15 +14,11 @@ from functools import cached_property
 import numpy as np
 from ducc0 import fft, sht
 
-from crustmag._errors import InputError
-from crustmag._field.coefficients import (
-    REFERENCE_RADIUS_KM,
-    Array,
-    Coefficients,
-    Indices,
-)
+from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array, Indices
+from crustmag._base.errors import InputError
+from crustmag._base.grid import Grid
+from crustmag._field.coefficients import Coefficients
 from crustmag._field.harmonics import schmidt_to_ducc, surface_field
-from crustmag._grid import Grid
 
 NT_KM_PER_A = 0.4 * np.pi  # μ0, between a vertically integrated magnetisation and VIS × B
 

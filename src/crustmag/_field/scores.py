@@ -5,12 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from crustmag._field.coefficients import (
-    REFERENCE_RADIUS_KM,
-    Array,
-    Coefficients,
-    degrees_and_orders,
-)
+from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array
+from crustmag._field.coefficients import Coefficients, degrees_and_orders
 from crustmag._field.harmonics import field_grid, vertical_field
 
 # A model with less than this share of the observed power is rounding noise, and scores as no crust.

@@ -6,7 +6,17 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
-from crustmag._errors import InputError, Problems, did_you_mean, placed, warn
+from crustmag._base.cells import Row
+from crustmag._base.errors import InputError, Problems, did_you_mean, placed, warn
+from crustmag._base.rounding import significant
+from crustmag._base.units import (
+    is_length,
+    is_same_unit,
+    is_unit,
+    si_metres_per,
+    susceptibility_scale,
+)
+from crustmag._base.vocabulary import SUSCEPTIBILITY, UNIT_COLUMNS, Columns, Vocabulary
 from crustmag._geology.description import (
     DIRECTED,
     PRECAMBRIAN,
@@ -16,10 +26,6 @@ from crustmag._geology.description import (
 )
 from crustmag._geology.features import Feature, name_key
 from crustmag._geology.names import parse_class, parse_rocks
-from crustmag._io.tables.cells import Row
-from crustmag._io.units import is_length, is_same_unit, is_unit, si_metres_per, susceptibility_scale
-from crustmag._io.vocabulary import SUSCEPTIBILITY, UNIT_COLUMNS, Columns, Vocabulary
-from crustmag._rounding import significant
 
 # In a run's provinces.csv, chi_max is a result, so it is no name of the susceptibility here.
 COLUMNS: Columns = {

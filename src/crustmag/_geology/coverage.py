@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crustmag._field.coefficients import Array, Indices
-from crustmag._grid import Grid
+from crustmag._base.arrays import Array, Indices
+from crustmag._base.grid import Grid
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 from crustmag._geology.features import Feature, name_key
 
 PRECAMBRIAN = ("archean", "early_proterozoic", "mid_proterozoic", "late_proterozoic")

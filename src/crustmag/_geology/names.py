@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Collection, Iterable
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._geology.description import CLASSES, Rocks
 from crustmag._geology.features import name_key
 

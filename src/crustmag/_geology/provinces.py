@@ -6,7 +6,7 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
-from crustmag._errors import InputError, Problems, did_you_mean, few_warnings, warn
+from crustmag._base.errors import InputError, Problems, did_you_mean, few_warnings, warn
 from crustmag._geology.attributes import describe_feature
 from crustmag._geology.description import PRECAMBRIAN, Description, Rule, Stratum
 from crustmag._geology.features import Feature, Stack, name_key

@@ -11,9 +11,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from crustmag._field.coefficients import Array, Indices
+from crustmag._base.arrays import Array, Indices
+from crustmag._base.grid import Grid
 from crustmag._geology.coverage import Coverage, ranges
-from crustmag._grid import Grid
 
 Geometries = NDArray[np.object_]
 Method = Literal["area", "centre"]

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from crustmag._field.coefficients import REFERENCE_RADIUS_KM
+from crustmag._base.arrays import REFERENCE_RADIUS_KM
 
 # Files that were cut at the antimeridian or closed along a pole often stop at 179.999 or 89.999.
 _SEAM_TOLERANCE_DEG = 0.021

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crustmag._errors import warn
-from crustmag._field.coefficients import REFERENCE_RADIUS_KM
+from crustmag._base.arrays import REFERENCE_RADIUS_KM
+from crustmag._base.errors import warn
+from crustmag._base.grid import Grid
 from crustmag._geology.coverage import Coverage
 from crustmag._geology.features import GAP, Feature
 from crustmag._geology.mosaic import Mosaic, flatten, uncovered
 from crustmag._geology.rasterise import Geometries, Method, rasterise
 from crustmag._geology.sphere import areas_km2
-from crustmag._grid import Grid
 
 _GLOBE_KM2 = 4 * np.pi * REFERENCE_RADIUS_KM**2
 _WORTH_REPORTING_KM2 = 1.0

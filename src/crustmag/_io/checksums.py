@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 
 
 def checksum(path: Path) -> str | None:

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import pooch
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.atomic import atomic_path
 from crustmag._io.download_faults import Failure, diagnose, through
 

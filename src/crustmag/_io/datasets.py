@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from urllib.parse import quote
 
-from crustmag._bundle import RESOURCES
+from crustmag._base.bundle import RESOURCES
 from crustmag._io.checksums import checksum
 
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _UNICODE = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")

@@ -1,1 +1,1 @@
-"""From a config to the objects of the library, and run folders on disk."""
+"""What changes or follows a user's project: init, adopt and watch."""

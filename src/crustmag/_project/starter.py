@@ -12,27 +12,27 @@ from pathlib import Path
 
 import numpy as np
 
-from crustmag._bundle import CONFIGS
+from crustmag._base.bundle import CONFIGS
+from crustmag._base.errors import InputError, InputWarning
+from crustmag._base.grid import Grid
 from crustmag._config.load import PROJECT_FILE, load_config
 from crustmag._config.schema import Config
 from crustmag._config.sources import credits_in, locate
-from crustmag._errors import InputError, InputWarning
 from crustmag._geology.features import GAP, Feature
 from crustmag._geology.mosaic import Mosaic, flatten, uncovered
 from crustmag._geology.provinces import Legend
 from crustmag._geology.world import PolygonLayer, draw_map
-from crustmag._grid import Grid
 from crustmag._io.atomic import PARTIAL_PREFIX, atomic_path, move_into_place
-from crustmag._io.polygons.geopackage import StyledLayer, write_layers
 from crustmag._io.tables.write import write_table
-from crustmag._project.assembly import read_legend
-from crustmag._project.polygons import read_layers
-from crustmag._project.province_table import INPUT_COLUMNS, Row, province_inputs
-from crustmag._qgis import styles as qgis_styles
-from crustmag._qgis.layers import QGIS_FILE, write_qgis_project
-from crustmag._watch.folder import LIVE, refuse_inputs_in, write_rasters
-from crustmag._watch.model import State, WarmModel
-from crustmag._watch.stamps import own_files
+from crustmag._model.assembly import read_legend
+from crustmag._model.polygons import read_layers
+from crustmag._model.province_table import INPUT_COLUMNS, Row, province_inputs
+from crustmag._present.qgis import styles as qgis_styles
+from crustmag._present.qgis.geopackage import StyledLayer, write_layers
+from crustmag._present.qgis.layers import QGIS_FILE, write_qgis_project
+from crustmag._project.watch.folder import LIVE, refuse_inputs_in, write_rasters
+from crustmag._project.watch.model import State, WarmModel
+from crustmag._project.watch.stamps import own_files
 
 # A job is redone when a file that it reads changes. The edits have a file apart from the geology,
 # so that drawing one does not rasterise the world again.

@@ -1,1 +1,1 @@
-"""What goes into the files of a run folder. It knows paths, and nothing of Snakemake."""
+"""Run folders and iterations, and the glue to Snakemake."""

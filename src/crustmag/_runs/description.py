@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from crustmag._base.errors import InputError, Problems, warn
+from crustmag._base.versions import code_version, package_versions
 from crustmag._config import sources
 from crustmag._config.keys import flatten
 from crustmag._config.load import load_config
 from crustmag._config.schema import Config
 from crustmag._config.validate import sweep_variants
-from crustmag._errors import InputError, Problems, warn
 from crustmag._io import datasets
 from crustmag._io.checksums import checksum, digest
-from crustmag._project.grids import thickness_models
-from crustmag._project.sources import SOURCES
-from crustmag._project.versions import code_version, package_versions
+from crustmag._model.grids import thickness_models
+from crustmag._model.sources import SOURCES
 from crustmag._runs.lineage import Lineage
 from crustmag._runs.outcome import MARKS, fingerprint_in
 
@@ -62,12 +62,12 @@ def describe_run(config: Config, out: Path, goals: Sequence[str]) -> dict[str, A
 
 def check_goal(config: Config, goal: str) -> None:
     """Refuse what can be refused before the run folder is touched."""
-    from crustmag._project.tables import read_tables
+    from crustmag._model.tables import read_tables
 
     if config.vis and goal == "fit":
         raise InputError("A ready VIS grid has no provinces to fit. Remove the key `vis`.")
     if goal == "propose":
-        from crustmag._project.proposing import check_can_propose
+        from crustmag._studies.propose.proposals import check_can_propose
 
         check_can_propose(config)
     if not config.vis:

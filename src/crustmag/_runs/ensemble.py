@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from crustmag._config.schema import Config
-from crustmag._project.assembly import Assembly
-from crustmag._refine.ensemble import Moments, draw_member
-from crustmag._report.wording import tuning_record
+from crustmag._model.assembly import Assembly
+from crustmag._present.text.wording import tuning_record
+from crustmag._studies.ensemble.moments import Moments, draw_member
 
 _SCORES = ("misfit", "correlation", "best_scale")
 _GRIDS = ("vis", "field")
@@ -25,8 +25,8 @@ def write_batch(
 ) -> None:
     """Score some members. `draws_from` has the ensemble's `seed` and `ranges`."""
     from crustmag._field.harmonics import field_grid, vertical_field
-    from crustmag._project.ensembles import member_maker, prepare_draws
-    from crustmag._project.fields import prepare_induction, prepare_scorer
+    from crustmag._model.fields import prepare_induction, prepare_scorer
+    from crustmag._studies.ensemble.draws import member_maker, prepare_draws
 
     draws, model = prepare_draws(draws_from["ranges"], assembly)
     keys = [parameter for draw in draws for parameter in draw.parameters]
@@ -61,10 +61,10 @@ def write_spread(
     folder: Path,
 ) -> None:
     """`score` is that of the model as configured."""
-    from crustmag._figures.ensemble import draw_spread
     from crustmag._io.grids.write import GridVariable
     from crustmag._io.tables.write import write_table
-    from crustmag._project.run_folder import write_grids, write_json
+    from crustmag._present.figures.ensemble import draw_spread
+    from crustmag._runs.run_folder import write_grids, write_json
 
     moments: dict[str, Moments] = {}
     parts = []

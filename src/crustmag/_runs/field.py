@@ -4,22 +4,22 @@ from pathlib import Path
 
 import numpy as np
 
+from crustmag._base.errors import InputError
+from crustmag._base.grid import Grid
 from crustmag._config.schema import Config
 from crustmag._config.sources import label
-from crustmag._errors import InputError
 from crustmag._field.coefficients import Coefficients
 from crustmag._field.forward import grid_coefficients
 from crustmag._field.induction import Induction
 from crustmag._geology.provinces import Legend
-from crustmag._grid import Grid
 from crustmag._io.gauss.write import IN_SAMPLE_NOTE, write_shc
 from crustmag._io.grids.write import GridVariable, write_geotiff
-from crustmag._model import LinearModel
-from crustmag._project.fields import prepare_scorer, read_main_field
-from crustmag._project.run_folder import write_grids, write_json
-from crustmag._project.scoring import tuning_labels
-from crustmag._qgis import styles
-from crustmag._report.wording import tuning_text
+from crustmag._model.fields import prepare_scorer, read_main_field
+from crustmag._model.scoring import tuning_labels
+from crustmag._present.qgis import styles
+from crustmag._present.text.wording import tuning_text
+from crustmag._runs.run_folder import write_grids, write_json
+from crustmag._sources.linear import LinearModel
 
 
 def write_coefficients(
@@ -59,7 +59,7 @@ def write_field(
 def write_missing_vis(
     config: Config, coefficients: Coefficients, netcdf: Path, geotiff: Path
 ) -> None:
-    from crustmag._refine.missing import MEANING, missing_vis
+    from crustmag._model.missing import MEANING, missing_vis
 
     residual = prepare_scorer(config).residual(coefficients)
     grid = Grid.with_resolution(config.grid.resolution)

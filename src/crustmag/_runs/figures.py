@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from crustmag._field.coefficients import Array
-from crustmag._figures.maps import field_figure, missing_vis_figure, vis_figure
-from crustmag._figures.proposals import proposals_figure
-from crustmag._figures.spectra import spectra_figure
-from crustmag._figures.style import paper_style, save
-from crustmag._figures.sweep import sweep_figure
-from crustmag._figures.sweep_grid import SweepGrid
-from crustmag._project.province_layer import read_province_layer
-from crustmag._project.run_folder import read_json, read_variable
+from crustmag._base.arrays import Array
+from crustmag._present.figures.maps import field_figure, missing_vis_figure, vis_figure
+from crustmag._present.figures.proposals import proposals_figure
+from crustmag._present.figures.spectra import spectra_figure
+from crustmag._present.figures.style import paper_style, save
+from crustmag._present.figures.sweep import sweep_figure
+from crustmag._present.figures.sweep_grid import SweepGrid
 from crustmag._runs.maps import read_maps
+from crustmag._runs.province_layer import read_province_layer
+from crustmag._runs.run_folder import read_json, read_variable
 
 
 def draw_figures(results: Path, folder: Path, configured: Mapping[str, float]) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from crustmag._base.errors import InputError
 from crustmag._config.schema import Iteration
-from crustmag._errors import InputError
-from crustmag._project import iterations
-from crustmag._project.iterations import Record
+from crustmag._runs import iterations
+from crustmag._runs.iterations import Record
 
 
 class Lineage:

@@ -4,9 +4,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from crustmag._errors import InputError
-from crustmag._field.coefficients import Array
-from crustmag._project.run_folder import read_variable
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError
+from crustmag._runs.run_folder import read_variable
 
 
 class Maps(NamedTuple):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from crustmag._errors import InputError
-from crustmag._project.run_folder import read_json
+from crustmag._base.errors import InputError
+from crustmag._runs.run_folder import read_json
 
 Record = dict[str, Any]
 

@@ -8,15 +8,15 @@ import numpy as np
 
 from crustmag._config.schema import Config
 from crustmag._field.coefficients import Coefficients
-from crustmag._io.polygons.geopackage import write_layer
 from crustmag._io.tables.write import write_table
-from crustmag._model import LinearModel
-from crustmag._project.assembly import Assembly
-from crustmag._project.fields import prepare_induction, prepare_scorer
-from crustmag._project.province_table import compare_thickness, province_outlines, province_rows
-from crustmag._project.run_folder import write_json
-from crustmag._refine.diagnosis import diagnose, local_means
-from crustmag._runs.cache import read_map
+from crustmag._model.assembly import Assembly
+from crustmag._model.cache import read_map
+from crustmag._model.fields import prepare_induction, prepare_scorer
+from crustmag._model.province_table import compare_thickness, province_outlines, province_rows
+from crustmag._present.qgis.geopackage import write_layer
+from crustmag._runs.run_folder import write_json
+from crustmag._sources.linear import LinearModel
+from crustmag._studies.diagnose.diagnosis import diagnose, local_means
 
 
 def write_provinces(

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from crustmag._base.versions import package_versions
 from crustmag._config import sources
-from crustmag._project import iterations
-from crustmag._project.run_folder import FORMAT, read_json
-from crustmag._project.versions import package_versions
+from crustmag._runs import iterations
+from crustmag._runs.run_folder import FORMAT, read_json
 
 
 def provenance(

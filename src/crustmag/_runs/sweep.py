@@ -8,21 +8,21 @@ import numpy as np
 
 from crustmag._field.scores import InnerProducts
 from crustmag._io.tables.write import write_table
-from crustmag._project.run_folder import read_json, write_json
-from crustmag._project.sweeps import score_sweep
-from crustmag._refine.sweep import Expansion, expand
-from crustmag._report.wording import tuning_record
+from crustmag._present.text.wording import tuning_record
+from crustmag._runs.run_folder import read_json, write_json
+from crustmag._studies.sweep.responses import Expansion, expand
+from crustmag._studies.sweep.table import score_sweep
 
 if TYPE_CHECKING:
     from crustmag._config.schema import Config
-    from crustmag._project.assembly import Assembly
+    from crustmag._model.assembly import Assembly
 
 
 def write_responses(
     config: "Config", assembly: "Assembly", linear_keys: Sequence[str], threads: int, path: Path
 ) -> None:
-    from crustmag._project.fields import prepare_induction, prepare_scorer
-    from crustmag._project.tables import swept_parameters
+    from crustmag._model.fields import prepare_induction, prepare_scorer
+    from crustmag._model.tables import swept_parameters
 
     scorer = prepare_scorer(config)
     induction = prepare_induction(config, config.scored_degrees, threads)

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from crustmag._field.coefficients import Array
+from crustmag._base.arrays import Array
 from crustmag._io.grids.write import GridVariable, write_esri_ascii, write_geotiff, write_prj
-from crustmag._project.run_folder import vis_variable, write_grids
-from crustmag._qgis import styles
+from crustmag._present.qgis import styles
+from crustmag._runs.run_folder import vis_variable, write_grids
 from crustmag._sources.remanence import COMPONENTS
 
 

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from crustmag._field.coefficients import Array
+from crustmag._base.arrays import Array
 from crustmag._geology.description import PRECAMBRIAN, Description, Rocks, Stratum
 
 ROCK_KEY = "susceptibility.rocks."

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crustmag._field.coefficients import Array, Indices
+from crustmag._base.arrays import Array, Indices
 
 
 class Product(NamedTuple):

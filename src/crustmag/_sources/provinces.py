@@ -6,15 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crustmag._errors import InputError, Problems, did_you_mean
-from crustmag._field.coefficients import Array
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError, Problems, did_you_mean
+from crustmag._base.grid import Grid
 from crustmag._field.induction import NT_KM_PER_A
 from crustmag._geology.coverage import Coverage
 from crustmag._geology.description import Description
 from crustmag._geology.features import Stack, name_key
 from crustmag._geology.provinces import Legend, Province
-from crustmag._grid import Grid
-from crustmag._model import LinearModel, Patch
 from crustmag._sources.columns import (
     MULTIPLIER_KEY,
     PROVINCE_KEY,
@@ -25,6 +24,7 @@ from crustmag._sources.columns import (
     Term,
     column_terms,
 )
+from crustmag._sources.linear import LinearModel, Patch
 from crustmag._sources.parts import Part, Product
 
 CALIBRATION_KEY = "calibration.multipliers."

@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crustmag._field.coefficients import Array
-from crustmag._grid import Grid, overlaps
+from crustmag._base.arrays import Array
+from crustmag._base.grid import Grid, overlaps
 from crustmag._sources.parts import Part, Product
 
 COMPONENTS = {

@@ -11,7 +11,7 @@ from typing import Literal
 from scipy.optimize import brentq
 from scipy.special import elliprd
 
-from crustmag._errors import InputError, did_you_mean
+from crustmag._base.errors import InputError, did_you_mean
 from crustmag.survey._main_field import check_intensity
 from crustmag.survey._ranges import require_between, require_positive
 

@@ -9,7 +9,7 @@ import shapely
 import xarray as xr
 from pyproj import CRS
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 from crustmag.survey._plane import Grid, crs_of, from_xarray, resample
 from crustmag.survey._ranges import require_positive
 

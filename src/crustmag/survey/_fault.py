@@ -19,7 +19,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag.survey._main_field import check_direction, check_intensity, unit_vector
 from crustmag.survey._ranges import require_between, require_finite, require_positive
 

@@ -6,7 +6,7 @@ from types import ModuleType
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 
 # Below this many prism-point pairs, starting threads costs more than it saves.
 PARALLEL_PAIRS = 200_000

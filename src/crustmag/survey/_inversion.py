@@ -12,7 +12,7 @@ from scipy import ndimage, sparse
 from scipy.sparse.linalg import LinearOperator, cg
 from threadpoolctl import threadpool_limits
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 from crustmag.survey._filters import PaddedField
 from crustmag.survey._harmonica import prism_anomaly
 from crustmag.survey._main_field import check_direction, induced_magnetisation, unit_vector

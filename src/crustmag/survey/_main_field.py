@@ -2,7 +2,7 @@
 
 import math
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag.survey._ranges import require_between, require_finite
 
 MU_0 = 4e-7 * math.pi  # T m/A

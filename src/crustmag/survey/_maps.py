@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import xarray as xr
 
-from crustmag._errors import InputError, did_you_mean, warn
+from crustmag._base.errors import InputError, did_you_mean, warn
 from crustmag.survey._filters import LOW_INCLINATION_DEG, PaddedField, slopes, window_slopes
 from crustmag.survey._main_field import check_direction
 from crustmag.survey._plane import (

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 from crustmag.survey._ranges import require_between, require_finite, require_positive
 from crustmag.survey._sensitivity import Axis, Columns, ground_levels
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pyproj import CRS, Geod, Transformer
 from scipy import ndimage
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 from crustmag.survey._gaps import fill_gaps
 
 Array = NDArray[np.float64]

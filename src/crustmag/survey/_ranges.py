@@ -2,7 +2,7 @@
 
 import math
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 
 
 def require_finite(name: str, value: float) -> None:

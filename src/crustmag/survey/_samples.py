@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 from crustmag._geology.description import MAX_SUSCEPTIBILITY_SI
 from crustmag._geology.features import name_key
 from crustmag.survey._body import true_susceptibility

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from crustmag._errors import warn
+from crustmag._base.errors import warn
 
 Array = NDArray[np.float64]
 

@@ -7,7 +7,7 @@ import xarray as xr
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 from crustmag.survey._gaps import fill_gaps
 from crustmag.survey._harmonica import prism_anomaly
 from crustmag.survey._main_field import check_direction, induced_magnetisation, unit_vector

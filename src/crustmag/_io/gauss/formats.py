@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from crustmag._errors import InputError
-from crustmag._field.coefficients import Array
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError
 from crustmag._io.gauss.rows import NUMBER, Lines, Model, from_pairs, from_singles, to_numbers
 
 COF_LIFETIME_YEARS = 5.0

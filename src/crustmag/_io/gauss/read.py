@@ -6,14 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from crustmag._errors import InputError, warn
-from crustmag._field.coefficients import REFERENCE_RADIUS_KM as RADIUS_KM
-from crustmag._field.coefficients import Array, Coefficients
+from crustmag._base.arrays import REFERENCE_RADIUS_KM as RADIUS_KM
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError, warn
+from crustmag._base.units import nanotesla_per
+from crustmag._field.coefficients import Coefficients
 from crustmag._io.gauss.formats import parse
 from crustmag._io.gauss.rows import NUMBER, Lines, Model
 from crustmag._io.gauss.write import FORMAT_MARK, FORMAT_VERSION, IN_SAMPLE_NOTE
 from crustmag._io.text import read_text
-from crustmag._io.units import nanotesla_per
 
 _PLAIN_SIGNS = str.maketrans("−–\xa0\u202f", "--  ")
 _SPACED_ROW = re.compile(r"^[ \t]*(?:[gh][ \t;]+)?\d+[ \t;]+-?\d+[ \t;]+[-+]?\d*,\d", re.M)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from crustmag._errors import InputError
-from crustmag._field.coefficients import Array, degrees_and_orders
-from crustmag._limits import MAX_DEGREE
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError
+from crustmag._base.limits import MAX_DEGREE
+from crustmag._field.coefficients import degrees_and_orders
 
 NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from crustmag._field.coefficients import REFERENCE_RADIUS_KM, Coefficients, degrees_and_orders
+from crustmag._base.arrays import REFERENCE_RADIUS_KM
+from crustmag._field.coefficients import Coefficients, degrees_and_orders
 
 FORMAT_MARK = "crustmag model, format"
 FORMAT_VERSION = 1

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import xarray
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.grids.gdal import read_gdal
 from crustmag._io.grids.raster import check_cell_count
 

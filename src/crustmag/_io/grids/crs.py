@@ -4,7 +4,7 @@ import re
 
 import pyproj
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 
 _OLD_EPSG = re.compile(r"^\s*\+init=(epsg:\d+)\s*$", re.IGNORECASE)
 

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import xarray
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
+from crustmag._base.vocabulary import split_unit
 from crustmag._io.gauss.rows import Lines, to_numbers
 from crustmag._io.grids.formats import crust_files, format_of
 from crustmag._io.grids.read import read_grid, variable_names
 from crustmag._io.text import read_text
-from crustmag._io.vocabulary import split_unit
 
 _LAYERS = ("upper", "middle", "lower")
 _THICKEST_CRUST_KM = 150

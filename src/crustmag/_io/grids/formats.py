@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.text import NETCDF_SIGNATURES, read_bytes
 
 # What marks the formats whose first bytes are text, or may be. The first five are GDAL's drivers.

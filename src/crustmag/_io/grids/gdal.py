@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import xarray
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.grids.formats import offline, unknown_format
 from crustmag._io.grids.raster import check_cell_count, choose_variable
 from crustmag._io.text import binary_kind, read_bytes

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import xarray
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 
 
 def read_geosoft(path: Path) -> xarray.DataArray:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pyproj
 
-from crustmag._errors import InputError
-from crustmag._field.coefficients import Array
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError
 from crustmag._io.grids.crs import is_in_degrees
 from crustmag._io.grids.raster import Raster
 

@@ -12,9 +12,9 @@ import numpy as np
 import xarray
 from xarray import DataArray
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
+from crustmag._base.vocabulary import split_unit
 from crustmag._io.grids.raster import check_cell_count, choose_variable, kind_of
-from crustmag._io.vocabulary import split_unit
 
 
 def read_netcdf(path: Path, variable: str | None) -> DataArray:

@@ -8,12 +8,12 @@ import numpy as np
 import pyproj
 from xarray import DataArray
 
-from crustmag import _limits
-from crustmag._errors import InputError, did_you_mean, warn
+from crustmag._base import limits
+from crustmag._base.errors import InputError, did_you_mean, warn
+from crustmag._base.units import metres_per
+from crustmag._base.vocabulary import axis_kind, axis_sign, find_axes, split_unit
 from crustmag._io.grids.crs import parse_crs
 from crustmag._io.text import read_text
-from crustmag._io.units import metres_per
-from crustmag._io.vocabulary import axis_kind, axis_sign, find_axes, split_unit
 
 _NOTES = ("long_name", "title", "comment", "description", "tifftag_imagedescription")
 
@@ -139,10 +139,10 @@ def _in_crs_units(axis: DataArray, crs: pyproj.CRS | None) -> np.ndarray:
 
 
 def check_cell_count(columns: int, rows: int, source: str) -> None:
-    if columns * rows > _limits.MAX_GRID_CELLS:
+    if columns * rows > limits.MAX_GRID_CELLS:
         raise InputError(
             f"{source}: {columns:,} × {rows:,} cells are more than the limit of "
-            f"{_limits.MAX_GRID_CELLS:,}. Resample it to a coarser grid."
+            f"{limits.MAX_GRID_CELLS:,}. Resample it to a coarser grid."
         )
 
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from xarray import DataArray
 
-from crustmag import _limits
-from crustmag._errors import InputError
+from crustmag._base import limits
+from crustmag._base.errors import InputError
 from crustmag._io.grids import ascii_grids, gdal, geosoft, netcdf, table, xyz
 from crustmag._io.grids.formats import format_of, offline
 from crustmag._io.grids.lonlat import to_lonlat
@@ -27,7 +27,7 @@ def read_raster(path: Path, *, variable: str | None = None, crs: str | None = No
         grid = geosoft.read_geosoft(path)
     elif kind in ("GTiff", "gdal"):
         grid = gdal.read_gdal(path, variable, None if kind == "gdal" else kind)
-    elif path.stat().st_size > (limit := 10 * _limits.MAX_GRID_CELLS):
+    elif path.stat().st_size > (limit := 10 * limits.MAX_GRID_CELLS):
         raise InputError(f"{path.name}: is text beyond the limit of {limit:,} bytes. Use netCDF.")
     elif kind in ("table", "crust1", "crust2"):
         grid = xyz.parse_xyz(read_text(path), path.name, variable)

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 import numpy as np
 import xarray
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
+from crustmag._base.vocabulary import BLANKS, axis_kind, find_axes
 from crustmag._io.grids.formats import unknown_format
 from crustmag._io.grids.raster import choose_variable
-from crustmag._io.vocabulary import BLANKS, axis_kind, find_axes
 
 _SEPARATORS = (";", "|", "\t", ",", None)
 # A spreadsheet's #N/A or #DIV/0! does not start a comment.

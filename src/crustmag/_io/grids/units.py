@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
+from crustmag._base.units import metres_per, si_metres_per, units_in
 from crustmag._io.grids.raster import Raster
-from crustmag._io.units import metres_per, si_metres_per, units_in
 
 Quantity = Literal["vis", "thickness", "remanence"]
 SizeOf = Callable[[str], float | None]  # of a unit, or None if it is one of something else

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import xarray
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
+from crustmag._base.vocabulary import split_unit, words
 from crustmag._io.grids.raster import Raster
 from crustmag._io.grids.read import read_raster, to_array, variable_names
-from crustmag._io.vocabulary import split_unit, words
 
 # Each direction's place among up, south and east, and its sign there.
 _AXES = {

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.grids.raster import check_cell_count
 from crustmag._io.grids.table import parse_point_table
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from crustmag._errors import InputError, did_you_mean
+from crustmag._base.errors import InputError, did_you_mean
+from crustmag._base.vocabulary import snake_case
 from crustmag._geology.features import Feature, Layer, name_key
 from crustmag._geology.world import PolygonLayer
-from crustmag._io.vocabulary import snake_case
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

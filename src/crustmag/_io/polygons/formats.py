@@ -6,7 +6,7 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.polygons.gdal import read_with_gdal
 from crustmag._io.polygons.geojson import parse_geojson
 from crustmag._io.polygons.gmt import parse_gmt

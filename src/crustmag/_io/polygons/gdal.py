@@ -15,7 +15,7 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from crustmag._errors import InputError, InputWarning, warn
+from crustmag._base.errors import InputError, InputWarning, warn
 from crustmag._io.polygons.files import SHAPEFILE, polygon_files
 from crustmag._io.polygons.layer import Layer, choose_layer
 from crustmag._io.text import read_bytes, read_text

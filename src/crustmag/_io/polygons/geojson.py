@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 import shapely.geometry
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.polygons.layer import Layer, ring_polygon
 
 # An escaped backslash, a surrogate pair, or half of one: the remains of a name cut short.

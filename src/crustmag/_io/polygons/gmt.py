@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 import shapely
 
-from crustmag._errors import InputError
+from crustmag._base.errors import InputError
 from crustmag._io.polygons.layer import Layer, Points, ring_polygon
 from crustmag._io.polygons.vertices import Line, VertexTable
 

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 import pandas as pd
 import shapely
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 from crustmag._io.polygons.layer import FORMATS, Layer, choose_layer, ring_polygon
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from crustmag import _limits
-from crustmag._errors import InputError, did_you_mean
+from crustmag._base import limits
+from crustmag._base.errors import InputError, did_you_mean
 
 FORMATS = "Shapefile, GeoPackage, GeoJSON, KML, GMT, FlatGeobuf, File Geodatabase or MapInfo"
 Points = Sequence[Sequence[float]]
@@ -48,7 +48,7 @@ def choose_layer(names: Collection[str], layer: str | None, source: str) -> str:
 
 def check_size(source: str, *, vertices: int = 0, size: int = 0) -> None:
     """Refuse too many vertices, or a `size` in bytes too large for any number that is allowed."""
-    if max(vertices, size // 100) > (limit := _limits.MAX_VERTICES):
+    if max(vertices, size // 100) > (limit := limits.MAX_VERTICES):
         raise InputError(
             f"{source}: more than {limit:,} vertices or {limit / 1e4:,g} MB, which is the limit. "
             "Simplify the polygons; detail finer than a grid cell changes nothing."

@@ -8,7 +8,7 @@ import geopandas
 import pandas as pd
 import shapely
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
 from crustmag._geology.edges import goes_short_way, great_circle_change
 from crustmag._geology.sphere import onto_sphere, polygon_parts
 from crustmag._io.grids.crs import is_in_degrees, parse_crs

@@ -8,9 +8,9 @@ from itertools import accumulate, groupby, pairwise
 
 import shapely
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
+from crustmag._base.vocabulary import axis_kind, axis_sign, find_axes, words
 from crustmag._io.polygons.layer import FORMATS, Points
-from crustmag._io.vocabulary import axis_kind, axis_sign, find_axes, words
 
 Line = tuple[int, str]
 _Vertex = tuple[tuple[float, float], list[str]]  # its place, and the cells of its line

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from itertools import starmap, zip_longest
 from operator import eq
 
-from crustmag._errors import Problems, warn
-from crustmag._io.tables.cells import Cell, Faulty, Row, unprotect
+from crustmag._base.cells import Cell, Faulty, Row, unprotect
+from crustmag._base.errors import Problems, warn
+from crustmag._base.units import is_length, is_same_unit, is_unit, metres_per, units_in
+from crustmag._base.vocabulary import Vocabulary, split_unit, words
 from crustmag._io.tables.csv import BAD_QUOTE
 from crustmag._io.tables.header import Header, is_comment, letters
-from crustmag._io.units import is_length, is_same_unit, is_unit, metres_per, units_in
-from crustmag._io.vocabulary import Vocabulary, split_unit, words
 
 Body = dict[int, list[Cell]]
 

@@ -5,9 +5,9 @@ import re
 from contextlib import suppress
 from functools import partial
 
-from crustmag._errors import InputError
-from crustmag._io.tables.cells import Cell, Faulty, Sheet, to_cell
-from crustmag._limits import MAX_TABLE_ROWS
+from crustmag._base.cells import Cell, Faulty, Sheet, to_cell
+from crustmag._base.errors import InputError
+from crustmag._base.limits import MAX_TABLE_ROWS
 
 BAD_QUOTE = Faulty(
     '"',

@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from crustmag._errors import InputError, Problems, few_warnings, warn
+from crustmag._base.cells import Row
+from crustmag._base.errors import InputError, Problems, few_warnings, warn
+from crustmag._base.units import is_unit, metres_per
+from crustmag._base.vocabulary import UNIT_COLUMNS, Columns, Vocabulary
 from crustmag._geology.attributes import COLUMNS, misspelt, read_cells, to_description
 from crustmag._geology.description import Description, Rule, Stratum, check_amount
 from crustmag._geology.features import name_key
-from crustmag._io.tables.cells import Row
 from crustmag._io.tables.read import Table, read_table
-from crustmag._io.units import is_unit, metres_per
-from crustmag._io.vocabulary import UNIT_COLUMNS, Columns, Vocabulary
 
 PROVINCE_COLUMNS: Columns = {"name": ("province", "province_name"), **COLUMNS}
 _ROCK_COLUMNS: Columns = {

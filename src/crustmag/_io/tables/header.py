@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from crustmag._errors import InputError, did_you_mean
-from crustmag._io.tables.cells import Cell, Sheet, unprotect
+from crustmag._base.cells import Cell, Sheet, unprotect
+from crustmag._base.errors import InputError, did_you_mean
+from crustmag._base.vocabulary import Heading, Vocabulary
 from crustmag._io.tables.csv import BAD_QUOTE
-from crustmag._io.vocabulary import Heading, Vocabulary
 
 SEARCHED_ROWS = 100
 

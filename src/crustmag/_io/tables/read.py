@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from crustmag._errors import InputError, Problems, did_you_mean
+from crustmag._base.cells import Row
+from crustmag._base.errors import InputError, Problems, did_you_mean
+from crustmag._base.numbers import DecimalMarks
+from crustmag._base.vocabulary import Columns, Vocabulary
 from crustmag._io.tables import csv as table_csv
 from crustmag._io.tables.body import sound_rows, split_body, take_noted_units
-from crustmag._io.tables.cells import Row
 from crustmag._io.tables.header import SEARCHED_ROWS, Header, best_header, header_faults
-from crustmag._io.tables.numbers import DecimalMarks
 from crustmag._io.text import decode, read_bytes
-from crustmag._io.vocabulary import Columns, Vocabulary
 
 
 class Table(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from crustmag._errors import InputError, Problems, warn
+from crustmag._base.errors import InputError, Problems, warn
 from crustmag._io.tables.read import Row, read_table
 from crustmag._sources.remanence import Timescale
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crustmag._io.tables.cells import protect
+from crustmag._base.cells import protect
 
 _UNREADABLE = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 

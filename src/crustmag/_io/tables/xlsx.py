@@ -12,9 +12,9 @@ from typing import Any
 import openpyxl
 from openpyxl.worksheet.cell_range import CellRange
 
-from crustmag._errors import InputError
-from crustmag._io.tables.cells import ERROR_FAULT, Cell, Date, Faulty, Number, Sheet, to_cell
-from crustmag._limits import MAX_TABLE_ROWS
+from crustmag._base.cells import ERROR_FAULT, Cell, Date, Faulty, Number, Sheet, to_cell
+from crustmag._base.errors import InputError
+from crustmag._base.limits import MAX_TABLE_ROWS
 
 _MAX_UNPACKED_BYTES = 500_000_000
 _MAX_MERGED_CELLS = 200_000

@@ -112,8 +112,8 @@ def depth(
 
 
 def _in_si(susceptibility: float, unit: str) -> float:
-    from crustmag._errors import placed
-    from crustmag._io.units import susceptibility_scale
+    from crustmag._base.errors import placed
+    from crustmag._base.units import susceptibility_scale
     from crustmag.survey._ranges import require_positive
 
     require_positive("--susceptibility", susceptibility)

@@ -88,7 +88,7 @@ def invert(
     Sets the VIS beside the global model's and exports it as a layer of edits. The survey fixes
     contrasts; the prior in --layers fixes the level.
     """
-    from crustmag._errors import warn
+    from crustmag._base.errors import warn
     from crustmag.survey import _inversion
     from crustmag.survey._comparison import compare_vis, edits_layer
     from crustmag.survey._figures.maps import draw_comparison, draw_layers

@@ -39,7 +39,7 @@ def samples(
     TABLE has the columns sample, rock and "susceptibility (UNIT)", and may have
     "remanence (A/m)", chi_lf and chi_hf, and mrs, ms, hcr and hc.
     """
-    from crustmag._errors import warn
+    from crustmag._base.errors import warn
     from crustmag.survey._figures.samples import draw_day_plot, draw_koenigsberger
     from crustmag.survey._files.results import Results
     from crustmag.survey._files.sample_table import read_samples

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from crustmag._errors import InputError, Problems, did_you_mean, placed, warn
-from crustmag._io.tables.cells import Row
+from crustmag._base.cells import Row
+from crustmag._base.errors import InputError, Problems, did_you_mean, placed, warn
+from crustmag._base.units import susceptibility_scale
 from crustmag._io.tables.read import Table, read_table
-from crustmag._io.units import susceptibility_scale
 
 Record = TypeVar("Record")
 

@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 import xarray as xr
 
-from crustmag._errors import InputError, warn
+from crustmag._base.errors import InputError, warn
+from crustmag._base.units import metres_per, nanotesla_per
+from crustmag._base.vocabulary import vertical_sign
 from crustmag._io.grids.read import read_raster
 from crustmag._io.grids.units import extremes, stated_unit
 from crustmag._io.grids.write import cf_units
-from crustmag._io.units import metres_per, nanotesla_per
-from crustmag._io.vocabulary import vertical_sign
 from crustmag.survey._plane import WGS84, could_be_degrees, crs_of
 from crustmag.survey._ranges import require_positive
 from crustmag.survey._spikes import warn_of_spikes

@@ -3,8 +3,8 @@
 import math
 from pathlib import Path
 
-from crustmag._errors import InputError, did_you_mean, placed
-from crustmag._io.tables.cells import Row
+from crustmag._base.cells import Row
+from crustmag._base.errors import InputError, did_you_mean, placed
 from crustmag.survey._fault import Side, Stratum, contrast_layers
 from crustmag.survey._files.columns import Quantity, open_table, read_rows
 from crustmag.survey._main_field import induced_magnetisation

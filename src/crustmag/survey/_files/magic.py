@@ -3,8 +3,8 @@
 import re
 from collections import defaultdict
 
-from crustmag._errors import InputError, warn
-from crustmag._io.tables.cells import Row
+from crustmag._base.cells import Row
+from crustmag._base.errors import InputError, warn
 from crustmag._io.tables.read import Table
 
 Record = dict[str, str]

@@ -7,14 +7,14 @@ import unicodedata
 from dataclasses import replace
 from pathlib import Path
 
-from crustmag._errors import InputError, did_you_mean, few_warnings, placed, warn
+from crustmag._base import vocabulary
+from crustmag._base.cells import Row
+from crustmag._base.errors import InputError, did_you_mean, few_warnings, placed, warn
+from crustmag._base.rounding import significant
+from crustmag._base.units import is_unit, susceptibility_scale
 from crustmag._geology.description import warn_if_unearthly
-from crustmag._io import vocabulary
-from crustmag._io.tables.cells import Row
 from crustmag._io.tables.read import Table
 from crustmag._io.text import read_bytes, read_text
-from crustmag._io.units import is_unit, susceptibility_scale
-from crustmag._rounding import significant
 from crustmag.survey._body import demagnetising_factor
 from crustmag.survey._files.columns import Quantity, open_table, read_rows
 from crustmag.survey._files.magic import is_magic, read_magic

@@ -1,0 +1,46 @@
+"""Errors and warnings as plain lines on standard error."""
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from crustmag._base.errors import InputError, InputWarning, explain_os_error
+
+_MOST_PROBLEMS = 200
+
+
+@contextmanager
+def plain_messages() -> Iterator[None]:
+    """Print each `InputWarning` once, and end with status 1 on bad input or a failing disk."""
+    shown: set[str] = set()
+    with warnings.catch_warnings():
+        usual = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+            if not issubclass(category, InputWarning):
+                usual(message, category, *rest, **more)
+            elif str(message) not in shown:
+                shown.add(str(message))
+                print(f"warning: {message}", file=sys.stderr)
+
+        warnings.showwarning = show
+        warnings.simplefilter("always", InputWarning)
+        try:
+            yield
+        except InputError as error:
+            problems = list(error.problems)
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            problems = [explain_os_error(error)]
+        except MemoryError:
+            problems = ["out of memory. Use a coarser grid or fewer degrees."]
+        else:
+            return
+    for problem in problems[:_MOST_PROBLEMS]:
+        print(f"error: {problem}", file=sys.stderr)
+    if len(problems) > _MOST_PROBLEMS:
+        print(f"error: and {len(problems) - _MOST_PROBLEMS:,} more.", file=sys.stderr)
+    raise SystemExit(1)

@@ -1,0 +1,75 @@
+"""The record of what has seen the observed field: which data, which degrees, by which step.
+
+Whatever is computed from the observed field carries it as one line of text, such as
+"fitted from MF7, degrees 16-80", and keeps it when it comes back as an input.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+# The name of the attribute, tag or header field that holds the text.
+SEEN_KEY = "derived_from_observed_field"
+_USE = re.compile(r"(?P<step>.+?) from (?P<data>.+?)(?:, degrees (?P<low>\d+)-(?P<high>\d+))?")
+
+
+class Use(NamedTuple):
+    """One step that used the observed field. A hand-written mark may name neither data nor degrees.
+
+    `step` is a participle, such as "calibrated", "fitted", "proposed" or "inverted".
+    """
+
+    step: str
+    data: str | None = None
+    degrees: tuple[int, int] | None = None
+
+    def __str__(self) -> str:
+        band = f", degrees {self.degrees[0]}-{self.degrees[1]}" if self.degrees else ""
+        return f"{self.step} from {self.data or 'the observed field'}{band}"
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        """Any text counts as a mark, since users write their own."""
+        if not (found := _USE.fullmatch(text := " ".join(text.split()))):
+            return cls(text)
+        degrees = (int(found["low"]), int(found["high"])) if found["low"] else None
+        data = None if found["data"] == "the observed field" else found["data"]
+        return cls(found["step"], data, degrees)
+
+
+@dataclass(frozen=True)
+class Seen:
+    """Every use of the observed field that went into something. It is false if there was none."""
+
+    uses: tuple[Use, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.uses)
+
+    def __or__(self, other: "Seen") -> "Seen":
+        return Seen.of([*self.uses, *other.uses])
+
+    def __str__(self) -> str:
+        return "; ".join(str(use).replace(";", ",") for use in self.uses)
+
+    @classmethod
+    def of(cls, uses: Iterable[Use]) -> Self:
+        return cls(tuple(dict.fromkeys(uses)))
+
+    @classmethod
+    def parse(cls, text: str | None) -> Self:
+        """The inverse of `str`."""
+        return cls.of(Use.parse(part) for part in (text or "").split(";") if part.strip())
+
+    @property
+    def max_degree(self) -> int:
+        """The highest degree that any step is known to have seen, or 0."""
+        return max((use.degrees[1] for use in self.uses if use.degrees), default=0)
+
+    def metadata(self) -> dict[str, str]:
+        """For a file's attributes or an array's. Empty if nothing was seen."""
+        return {SEEN_KEY: str(self)} if self else {}
+
+
+UNSEEN = Seen()

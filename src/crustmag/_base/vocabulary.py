@@ -1,0 +1,170 @@
+"""The words of headings, for tables, polygons, grids and surveys alike."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from crustmag._base.units import is_same_unit, is_unit
+
+# Columns with their other names. One that ends in ? yields to a clearer one, as one letter does.
+Columns = Mapping[str, Sequence[str]]
+
+_CHI = ("chi", "kappa", "χ", "κ", "susc?", "mag_sus?", "mag_susc?", "volume_susceptibility?")
+_MAX_CHI = ("max_susceptibility", "maximum_susceptibility", "max_susceptibility_si")
+SUSCEPTIBILITY = (*_MAX_CHI, "magnetic_susceptibility", "bulk_susceptibility?", *_CHI)
+_CHI_STEMS = ("susceptibility", "susc", "sus", "mag_sus", "chi", "kappa", "k")
+UNIT_COLUMNS = {
+    "unit": ["units"],
+    "uom": ["unit_of_measure", "unit_of_measurement", "measurement_unit"],
+    "susceptibility_unit": [f"{a}_{b}" for a in _CHI_STEMS for b in ("unit", "units", "uom")],
+    "vis_unit": ["vis_units", "vis_uom"],
+    "thickness_unit": ["thickness_units", "thickness_uom"],
+}
+_MEASURED = ("susceptibility", "vis", "add_vis", "thickness")
+
+# What R, MATLAB, databases and people write in place of an empty cell.
+BLANKS = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "<null>", "-", "--", "–", "—"})
+
+# From the clearest to the vaguest: a heading of one letter yields to any other.
+_AXES = (
+    ("lon", "([gnx]|geo|dec)?(lon|long|lng|longitude?)s?(dd|deg)?|länge|laenge"),
+    ("lat", "([gnx]|geo|dec)?(lat|latitude?)s?(dd|deg)?|breite"),
+    ("x", "eastings?|rechtswert|rlon|utm[ex]"),
+    ("y", "northings?|hochwert|rlat|utm[ny]"),
+    ("x", "easts?|xc|x(coord|coordinate|utm|pos)"),
+    ("y", "norths?|yc|y(coord|coordinate|utm|pos)"),
+    ("x", "x"),
+    ("y", "y"),
+    ("x", "e"),
+    ("y", "n"),
+)
+_QUALIFIER = re.compile(
+    r"\d+|wgs|nad|gda|etrs|epsg|utm|mga|zone|dd|dec|decimal|deg|degrees?|geo|geodetic|geographic|"
+    r"geocentric|g|gps|nav|point|site|centre|center|centroid|projection|coords?|coordinates?"
+)
+_COMPASS = {"lon": ("e", "east", "w", "west"), "lat": ("n", "north", "s", "south")}
+_UP = {"up", "upward", "upwards", "height", "altitude", "elevation"}
+_DOWN = {"down", "downward", "downwards", "depth"}
+_BRACKETS = re.compile(r"([^(（\[]*)(?:[(（](.*)[)）]|\[(.*)\])", re.DOTALL)
+_SUFFIX = re.compile(r"(.+?)(?: in |, ?|[_ /])((?:si[_ ]?)?k?m|nT|degrees)", re.IGNORECASE)
+
+
+class Heading(NamedTuple):
+    """A heading as it is `written`, and the `column` and `unit` that it names."""
+
+    written: str
+    column: str
+    unit: str = ""
+    known: bool = False
+    vagueness: int = 0
+
+
+class Vocabulary:
+    """The columns that a kind of table may and must have."""
+
+    def __init__(self, columns: Columns, required: Sequence[str] = ()) -> None:
+        self.columns, self.required = columns, required
+        spellings = [(alias, name) for name in columns for alias in columns[name]]
+        spellings += [(name, name) for name in (*columns, *required)]
+        self._known = {_key(a): (name, 2 if len(a) == 1 else "?" in a) for a, name in spellings}
+
+    def heading(self, written: str) -> Heading:
+        """What a heading names. Its unit is in brackets, or at its end as in `chi_mSI`."""
+        name, unit = split_unit(written, bare=False)
+        if found := self._known.get(_key(name)) or self._known.get(_key(written)):
+            column, vagueness = found[0], found[1] and found[1] + 2 * (not unit)
+            if vagueness and re.search("%|ppm", unit):  # K is potassium here.
+                return Heading(written, snake_case(written))
+            return Heading(written, column, unit if name else "", True, vagueness)
+        for gap in re.finditer(r"[\s_,/.-]+(in[ _])?|(?=[kK]?[mM]$)", name):
+            column, _ = self._known.get(_key(name[: gap.start()]), ("", 0))
+            if column in _MEASURED and is_unit(end := name[gap.end() :].rstrip(".")):
+                agree = not unit or is_same_unit(unit, end)
+                unit = (unit or end) if agree else f"{end} and in {unit}"
+                return Heading(written, column, unit, known=True, vagueness=1)
+        return Heading(written, snake_case(name or written), unit if name else "")
+
+    def headings(self, row: Iterable[str]) -> dict[int, Heading]:
+        """The headings by position. A vague one beside a clear one names a column of its own."""
+        found = {index: self.heading(text) for index, text in enumerate(row) if text}
+        clearest = dict(
+            sorted(((one.column, one.vagueness) for one in found.values()), reverse=True)
+        )
+        for index, (written, column, *_, vagueness) in found.items():
+            if vagueness > clearest[column]:
+                found[index] = Heading(written, snake_case(written))
+        return found
+
+
+def snake_case(name: str) -> str:
+    """In lower case, with _ for spaces and hyphens. The minus of an exponent stays."""
+    return re.sub(r"([\s_]|(?<!\de)(?<!10)(?<!\^)-)+", "_", name.strip().casefold())
+
+
+def words(heading: str) -> list[str]:
+    """`decimalLatitude_WGS84` as decimal, latitude, wgs and 84."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", heading))
+    return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
+
+
+def split_unit(heading: str, *, bare: bool = True) -> tuple[str, str]:
+    """The name and unit in "depth (m)", "z [km]" and, if `bare`, "vis_si_km". No unit is ""."""
+    heading = heading.strip()
+    if found := _BRACKETS.fullmatch(heading):
+        return found[1].strip(), (found[2] or found[3] or "").strip()
+    found = _SUFFIX.fullmatch(heading) if bare else None
+    return (found[1].strip(), found[2]) if found else (heading, "")
+
+
+def axis_kind(heading: str) -> str | None:
+    """Which of "lon", "lat", "x" and "y" a heading or a unit such as degrees_east stands for."""
+    kind, _, others = _axis(heading)
+    return None if others else kind
+
+
+def find_axes(headings: Sequence[str]) -> tuple[int, int] | None:
+    """The positions of the clearest pair of coordinates, the eastward one first.
+
+    Words that are not known must be the same in both, as in `Collar_Lat` and `Collar_Lon`.
+    """
+    axes = list(enumerate(map(_axis, headings)))
+    pairs = [
+        (bool(x_others), x_rank + y_rank, x, y)
+        for x, (x_kind, x_rank, x_others) in axes
+        if x_kind in ("lon", "x")
+        for y, (y_kind, y_rank, y_others) in axes
+        if (x_kind, y_kind) in (("lon", "lat"), ("x", "y")) and x_others == y_others
+    ]
+    return min(pairs)[2:] if pairs else None
+
+
+def axis_sign(heading: str) -> int:
+    """-1 for a longitude that counts westward or a latitude that counts southward, else 1."""
+    backward = _COMPASS.get(_axis(heading)[0] or "", ())[2:]
+    said = set(words(heading)) & {*_COMPASS["lon"], *_COMPASS["lat"]}
+    return -1 if said and said <= set(backward) else 1
+
+
+def vertical_sign(text: str) -> int | None:
+    """1 if a heading or attribute counts upward, -1 if downward, None if it does not say."""
+    said = set(words(text))
+    return bool(said & _UP) - bool(said & _DOWN) or None
+
+
+def _axis(heading: str) -> tuple[str | None, int, list[str]]:
+    """The axis that a heading names, how vaguely, and its words that are not understood."""
+    name = split_unit(heading)[0]
+    name = re.sub(r"(?i)^grid[_ ](lon|lat)\w+", r"r\1", name)  # CF's rotated pole
+    name = re.sub(r"(?i)^degrees?[_ ]?(e|east|w|west)$", r"lon \1", name)
+    said = words(re.sub(r"(?i)^degrees?[_ ]?(n|north|s|south)$", r"lat \1", name))
+    for rank, (kind, pattern) in enumerate(_AXES):
+        if named := [word for word in said if re.fullmatch(pattern, word)]:
+            known = (*named, *_COMPASS.get(kind, ()), "x" if kind in ("lon", "x") else "y")
+            others = [word for word in said if not (word in known or _QUALIFIER.fullmatch(word))]
+            return kind, rank, others
+    return None, 0, said
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s_.:*#?()\[\]‐‑–-]+", "", name.casefold())

@@ -1,0 +1,81 @@
+"""The thickness and VIS grids that a config names, on the model's grid."""
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError, warn
+from crustmag._base.grid import Grid, regrid
+from crustmag._config.schema import Config, GridSource, ThicknessSource
+from crustmag._config.sources import label, locate
+
+if TYPE_CHECKING:
+    from xarray import DataArray
+
+
+def thickness_models(config: Config) -> dict[str, ThicknessSource]:
+    """Every thickness model by name, starting with the one for provinces that name none."""
+    default = config.thickness
+    names = [name for name, model in config.thickness_models.items() if model == default]
+    name = names[0] if names else label(default.path or "default")
+    if config.thickness_models.get(name, default) != default:
+        name = "default"
+    return {name: default} | {n: m for n, m in config.thickness_models.items() if n != name}
+
+
+def read_thickness(source: ThicknessSource, grid: Grid) -> Array:
+    """The upper, middle and lower crust in km, shape (3, cells), with NaN where unknown."""
+    from crustmag._io.grids.crust import read_crust
+
+    if source.path:
+        model = read_crust(locate(source.path))
+        layers = [_onto(model[name], grid)[0] for name in ("upper", "middle", "lower")]
+    elif source.total:
+        layers = [_thickness(source.total, grid) / 3] * 3
+    else:
+        given = (source.upper, source.middle, source.lower)
+        layers = [_thickness(one, grid) if one else np.zeros(grid.shape) for one in given]
+    return np.stack(layers).reshape(3, grid.size)
+
+
+def read_ready_vis(config: Config, grid: Grid) -> Array:
+    """The sum in SI km of the grid `vis`, which must be global, and of those in `extra_vis`."""
+    total = np.zeros(grid.shape)
+    for source in filter(None, [config.vis, *config.extra_vis]):
+        values = read_source(source, "vis")
+        means, share = _onto(values, grid)
+        if source.fill is None and source is config.vis:
+            _refuse_gaps(share, grid, label(source.path))
+        elif source.fill is None and (holes := int(values.isnull().sum())):
+            warn(f"{label(source.path)}: {holes:,} values are missing. Nothing is added there.")
+        missing = np.where(share < 1 - 1e-9, 1 - share, 0.0)
+        total += np.nan_to_num(means) * (1 - missing) + (source.fill or 0.0) * missing
+    return total
+
+
+def _refuse_gaps(share: Array, grid: Grid, source: str) -> None:
+    """A gap in a model of the whole crust is never taken as zero unasked."""
+    if share.min() < 1 - 1e-3:
+        areas = grid.cell_areas_km2
+        missing = (1 - share).mean(axis=1) @ areas / areas.sum()
+        raise InputError(
+            f"{source}: has no data on {100 * missing:.3g}% of the globe. Say what VIS lies "
+            "there, as in vis: {path: FILE, fill: 0}."
+        )
+
+
+def read_source(source: GridSource, quantity: Literal["vis", "thickness"]) -> "DataArray":
+    from crustmag._io.grids.read import read_grid
+
+    options = source.model_dump(include={"variable", "units", "crs"})
+    return read_grid(locate(source.path), quantity=quantity, **options)
+
+
+def _thickness(source: GridSource, grid: Grid) -> Array:
+    means, _ = _onto(read_source(source, "thickness"), grid)
+    return means if source.fill is None else np.nan_to_num(means, nan=source.fill)
+
+
+def _onto(values: "DataArray", grid: Grid) -> tuple[Array, Array]:
+    return regrid(values.to_numpy(), values["lat"].to_numpy(), values["lon"].to_numpy(), grid)

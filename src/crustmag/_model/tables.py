@@ -1,0 +1,160 @@
+"""The tables and parameters that a config names."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
+
+from crustmag._base.errors import InputError, Problems, did_you_mean, warn
+from crustmag._config.keys import flatten
+from crustmag._config.schema import Config, TableSource
+from crustmag._config.sources import BUILT_IN, label, locate
+from crustmag._geology.description import CLASSES, PRECAMBRIAN, Rule, Stratum
+from crustmag._geology.features import name_key
+from crustmag._geology.names import STAND_INS, rock_in
+from crustmag._geology.provinces import Legend, Tables
+from crustmag._io.tables.geology import read_provinces, read_rocks, read_stratigraphy
+from crustmag._model.grids import thickness_models
+from crustmag._sources.columns import FACTOR_KEYS, MULTIPLIER_KEY, PROVINCE_KEY, ROCK_KEY, Recipe
+from crustmag._sources.provinces import CALIBRATION_KEY, OFFSET_KEY
+
+_NUMBER_SECTIONS = {
+    "factors",
+    "lower_crust",
+    "phanerozoic",
+    "arc",
+    "oceanic",
+    "scale",
+    "scales",
+    "ocean_remanence",
+}
+
+
+def read_tables(config: Config) -> Tables:
+    """All tables, with the faults of all. Later tables of a kind outrank earlier ones."""
+    problems = Problems()
+    rocks: dict[str, float] = {}
+    rock_files: dict[str, str] = {}
+    for source in config.rocks:
+        with problems.collect():
+            listed = read_rocks(locate(source.path), **_options(source))
+            rocks |= listed
+            rock_files |= dict.fromkeys(
+                () if source.path in BUILT_IN else listed, label(source.path)
+            )
+    problems.raise_if_any()  # Without the rocks, every other table would look wrong.
+
+    def rules(sources: Sequence[TableSource]) -> list[Rule]:
+        found = []
+        for source in sources:
+            with problems.collect():
+                found += read_provinces(
+                    locate(source.path),
+                    rocks,
+                    thickness_models(config),
+                    optional=source.optional,
+                    **_options(source),
+                )
+        return found
+
+    surface, basement = rules(config.provinces), rules(config.basement_provinces)
+    strata: dict[str, list[Stratum]] = {}
+    with problems.collect():
+        if table := config.stratigraphy:
+            strata = read_stratigraphy(locate(table.path), rocks, **_options(table))
+    problems.raise_if_any()
+    gaps, models = config.gaps.replace("refuse", "oceanic"), list(thickness_models(config))
+    return Tables(rocks, surface, basement, strata, gaps, models, rock_files)
+
+
+def read_recipe(config: Config, known: Collection[str] = ()) -> Recipe:
+    def listed(rocks: Iterable[str]) -> tuple[str, ...]:
+        return tuple(rock_in(rock, known) for rock in rocks)
+
+    plateau, typical = config.plateau, config.default_rocks
+    return Recipe(
+        (config.oceanic.layer2_km, config.oceanic.layer3_km),
+        (listed(plateau.upper), listed(plateau.middle), listed(plateau.lower)),
+        dict.fromkeys(PRECAMBRIAN, listed(typical.proterozoic))
+        | {"archean": listed(typical.archean)},
+    )
+
+
+def read_parameters(config: Config, legend: Legend) -> dict[str, float]:
+    """Every parameter that the model is linear in, by its key."""
+    values = flatten(config.model_dump(include=_NUMBER_SECTIONS))
+    values |= {ROCK_KEY + rock: value for rock, value in legend.tables.rocks.items()}
+    changes = flatten(config.model_dump(include={"susceptibility", "multipliers"}))
+    problems = Problems()
+    for key, value in changes.items():
+        with problems.collect():
+            values |= dict.fromkeys(parameter_keys(key, legend), value)
+    problems.raise_if_any()
+    for key, province in legend.provinces.items():
+        for prefix in (PROVINCE_KEY, MULTIPLIER_KEY) if province.split_from else ():
+            if (shared := values.get(f"{prefix}{province.split_from}")) is not None:
+                values.setdefault(prefix + key, shared)
+    return values | _calibration(config, legend)
+
+
+def _calibration(config: Config, legend: Legend) -> dict[str, float]:
+    """A crustal type that the calibration does not list goes with its class."""
+    given = config.calibration
+    if given.by is None and (given.multipliers or given.offset):
+        raise InputError("calibration: has numbers, so calibration.by must be class or type.")
+    listed = {name_key(name): value for name, value in given.multipliers.items()}
+    values = {kind: listed.get(kind, 1.0) for kind in CLASSES}
+    for province in legend.provinces.values():
+        if kind := name_key(province.crust_type or ""):
+            of_class = listed.get(province.description.crust_class or "", 1.0)
+            values.setdefault(kind, listed.get(kind, of_class))
+    if legend.provinces and (unknown := sorted(listed.keys() - values.keys())):
+        more = f" and {len(unknown) - 1} more" * (len(unknown) > 1)
+        warn(
+            f'calibration.multipliers: no class or crustal type is named "{unknown[0]}"{more}, '
+            f"so nothing is multiplied.{did_you_mean(unknown[0], values, list_up_to=0)}"
+        )
+    return {CALIBRATION_KEY + kind: one for kind, one in values.items()} | {
+        OFFSET_KEY: given.offset
+    }
+
+
+def parameter_keys(key: str, legend: Legend) -> tuple[str, ...]:
+    """The parameters that a linear config key sets. The rock or province in it must exist."""
+    names = {known: province.name for known, province in legend.provinces.items()}
+    rocks = {rock: rock for rock in legend.tables.rocks}
+    if key.startswith(ROCK_KEY):
+        name = name_key(key.removeprefix(ROCK_KEY))
+        if any(name in STAND_INS.get(rock, ()) for rock in rocks) and name not in rocks:
+            raise InputError(
+                f"{key}: {rock_in(name, rocks)} stands in for this rock. To give it a value of its "
+                "own, add it to a rock table."
+            )
+        key = ROCK_KEY + found if (found := rock_in(name, rocks)) in rocks else key
+    for prefix, known in ((ROCK_KEY, rocks), (PROVINCE_KEY, names), (MULTIPLIER_KEY, names)):
+        if key.startswith(prefix):
+            return (prefix + look_up(key.removeprefix(prefix), known, key),)
+    if key.startswith(CALIBRATION_KEY):
+        return (name_key(key),)
+    return FACTOR_KEYS if key == "factors" else (key,)
+
+
+def swept_parameters(keys: Iterable[str], legend: Legend) -> dict[str, tuple[str, ...]]:
+    """The parameters that each of several linear keys sets. No two may set the same one."""
+    found = {key: parameter_keys(key, legend) for key in keys}
+    setter: dict[str, str] = {}
+    for key, parameters in found.items():
+        for parameter in parameters:
+            if setter.setdefault(parameter, key) != key:
+                raise InputError(f"{setter[parameter]} and {key} set the same value. Keep one.")
+    return found
+
+
+def look_up(name: str, known: Mapping[str, str], place: str) -> str:
+    """The `name_key` of a name among `known`, which maps such keys to names as written."""
+    if name_key(name) not in known:
+        cure = did_you_mean(name, known.values())
+        raise InputError(f'{place}: nothing in the model is named "{name}".{cure}')
+    return name_key(name)
+
+
+def _options(source: TableSource) -> dict[str, Any]:
+    return {"encoding": source.encoding, "sheet": source.sheet}

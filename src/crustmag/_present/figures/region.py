@@ -1,0 +1,201 @@
+"""The maps of a region, the figure of a profile, and two runs' residuals side by side."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from scipy.ndimage import distance_transform_edt
+
+from crustmag._base.arrays import Array, Indices
+from crustmag._present.figures.maps import field_label
+from crustmag._present.figures.region_canvas import PIXELS, Canvas, write
+from crustmag._present.figures.region_view import View, edges, latitude_text, longitude_text
+from crustmag._present.figures.style import (
+    BLUE,
+    GREY,
+    PAGE_WIDTH,
+    VERMILION,
+    Record,
+    panel_title,
+    shorten,
+)
+from crustmag._present.figures.world import Scale
+from crustmag._present.qgis.styles import CLASS_COLOURS
+from crustmag._runs.province_layer import ProvinceLayer
+from crustmag._studies.region.grids import FIELDS, provinces_at
+from crustmag._studies.region.outline import Region
+from crustmag._studies.region.profile import Profile
+from crustmag._studies.region.scores import LocalScores
+
+_MOST_NAMED = 12
+_LEAST_PIXELS = 1500  # of a province beyond the region, for it to be named
+_NO_CLASS = "#bbbbbb"
+
+
+def maps_figure(
+    region: Region,
+    view: View,
+    grids: dict[str, Array],
+    layer: ProvinceLayer,
+    profile: Profile,
+    score: Record,
+    local: LocalScores,
+    title: str,
+) -> Figure:
+    """The geology, VIS and missing VIS above the observed, predicted and residual field."""
+    (width, height), canvas = view.size_km, Canvas(view, region)
+    figure = Figure(figsize=(PAGE_WIDTH, 0.6 * PAGE_WIDTH * height / width + 2.6))
+    figure.set_layout_engine("constrained")
+    ratios = (1, 0.04 * width / height, 1, 0.04 * width / height)
+    panels = figure.subplot_mosaic("abc;kvm;def;www", height_ratios=ratios)
+    pictures = canvas.pictures(grids)
+
+    found = provinces_at(layer.shapes, canvas.longitudes, canvas.latitudes)
+    found[~canvas.on_earth] = -1
+    panels["k"].set_axis_off()
+    if layer.rows:
+        canvas.paint(panels["a"], _class_colours(layer)[found])
+        _name_classes(panels["k"], layer, found)
+        _name_provinces(figure, panels["a"], view, layer, found, region)
+    else:
+        _say(panels["a"], "A ready VIS grid\nhas no provinces.")
+    for name, panel, bar, label, scale_of in (
+        ("vis", "b", "v", "VIS (SI km)", Scale.sequential),
+        ("missing_vis", "c", "m", "VIS to add (SI km)", Scale.diverging),
+    ):
+        if name in pictures:
+            scale = scale_of(pictures[name])
+            canvas.paint(panels[panel], scale.mappable.to_rgba(pictures[name].pixels))
+            scale.draw_bar(panels[bar], label)
+        else:
+            _say(panels[panel], f"This run has no {name}.nc.\nRun it again for this map.")
+            panels[bar].set_axis_off()
+    scale = Scale.diverging(*(pictures[name] for name in FIELDS))
+    scale.draw_bar(panels["w"], field_label(score))
+    for name, panel in zip(FIELDS, "def", strict=True):
+        canvas.paint(panels[panel], scale.mappable.to_rgba(pictures[name].pixels))
+
+    titles = ["Geology", "VIS", "Missing VIS"]
+    titles += [f"{name.title()}, rms {getattr(local, f'rms_{name}'):.2f} nT" for name in FIELDS]
+    borders = view.project(edges(layer.shapes[np.unique(found[found >= 0])]))
+    for index, panel in enumerate("abcdef"):
+        axes = panels[panel]
+        panel_title(axes, index, titles[index])
+        if axes.images:
+            _mark_profile(axes, view, profile)
+        if panel in "ac" and axes.images:
+            axes.add_collection(LineCollection(borders, colors="0.3", linewidths=0.2, zorder=1))
+        canvas.frame(axes, label_left=panel in "ad")
+    figure.suptitle(f"{title}\n{view.description}. The heavy line is the region.")
+    return figure
+
+
+def residuals_figure(
+    region: Region, maps: tuple[Array, Array], local: tuple[LocalScores, LocalScores], label: str
+) -> Figure:
+    """The residuals of the runs A and B, and where the second is smaller."""
+    canvas = Canvas(View.around(region.outline), region)
+    width, height = canvas.view.size_km
+    figure = Figure(figsize=(PAGE_WIDTH, 0.3 * PAGE_WIDTH * height / width + 0.95))
+    figure.set_layout_engine("constrained")
+    panels = figure.subplot_mosaic("abc;vvw", height_ratios=(1, 0.04 * width / height))
+    pictures = canvas.pictures({"a": maps[0], "b": maps[1], "c": abs(maps[1]) - abs(maps[0])})
+    both, change = Scale.diverging(pictures["a"], pictures["b"]), Scale.diverging(pictures["c"])
+    both.draw_bar(panels["v"], label)
+    change.draw_bar(panels["w"], "Change in size (nT); blue is better")
+    titles = [
+        f"Residual {n}, rms {s.rms_residual:.2f} nT" for n, s in zip("AB", local, strict=True)
+    ]
+    for index, (panel, scale) in enumerate(zip("abc", (both, both, change), strict=True)):
+        canvas.paint(panels[panel], scale.mappable.to_rgba(pictures[panel].pixels))
+        canvas.frame(panels[panel], label_left=panel == "a")
+        panel_title(panels[panel], index, [*titles, "Better or worse"][index])
+    return figure
+
+
+def profile_figure(profile: Profile, layer: ProvinceLayer, score: Record, title: str) -> Figure:
+    """The fields, the VIS and the provinces along the line."""
+    figure = Figure(figsize=(PAGE_WIDTH, 5.2), layout="constrained")
+    field, vis, strip = figure.subplots(3, sharex=True, height_ratios=(3, 2, 0.35))
+    km, values = profile.distance_km, profile.values
+    for name, colour, dash in zip(
+        FIELDS, ("black", BLUE, VERMILION), ("-", "-", "--"), strict=True
+    ):
+        field.plot(km, values[name], dash, color=colour, label=name.title())
+    panel_title(field, 0, field_label(score).removesuffix(" (nT)"))
+    if "vis" in values:
+        vis.plot(km, values["vis"], color=BLUE, label="In the model")
+    if "missing_vis" in values:
+        vis.plot(km, values["missing_vis"], "--", color=VERMILION, label="Missing")
+    panel_title(vis, 1, "Vertically integrated susceptibility")
+    for axes, unit in ((field, "nT"), (vis, "SI km")):
+        axes.axhline(0, color=GREY, linewidth=0.4)
+        axes.set_ylabel(unit)
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, borderpad=0)
+
+    starts = np.flatnonzero(np.diff(profile.provinces, prepend=-2))
+    bounds = np.append(km[starts], km[-1])
+    for at, left, right in zip(profile.provinces[starts], bounds, bounds[1:], strict=False):
+        strip.axvspan(left, right, facecolor=_class_colours(layer)[at], edgecolor="white")
+        if at >= 0 and (room := int(130 * (right - left) / km[-1])) >= 10:
+            name = shorten(layer.rows[at]["name"], room)
+            write(strip, (left + right) / 2, 0.5, name, fontsize=6)
+    ends = [
+        f"{letter} ({latitude_text(profile.latitudes[at].round(1))} "
+        f"{longitude_text(profile.longitudes[at].round(1))})"
+        for letter, at in (("A", 0), ("B", -1))
+    ]
+    strip.set(xlim=(0, km[-1]), yticks=[], xlabel=f"Distance from {ends[0]} to {ends[1]}, in km")
+    strip.spines["left"].set_visible(False)
+    figure.suptitle(title)
+    return figure
+
+
+def _class_colours(layer: ProvinceLayer) -> np.ndarray:
+    """A row for each province, then white for none."""
+    colours = [CLASS_COLOURS.get(row.get("class", ""), _NO_CLASS) for row in layer.rows]
+    return to_rgba_array([*colours, "white"])
+
+
+def _say(axes: Axes, text: str) -> None:
+    write(axes, 0.5, 0.5, text, transform=axes.transAxes, color=GREY)
+
+
+def _mark_profile(axes: Axes, view: View, profile: Profile) -> None:
+    line = np.column_stack([profile.longitudes, profile.latitudes])
+    axes.add_collection(LineCollection(view.project([line]), colors="0.1", lw=0.6, ls="--"))
+    for letter, end in zip("AB", line[[0, -1]], strict=True):
+        write(axes, *view.projection(*end), letter, fontsize=7, fontweight="bold")
+
+
+def _name_classes(axes: Axes, layer: ProvinceLayer, found: Indices) -> None:
+    classes = {layer.rows[at].get("class", "no class") for at in np.unique(found[found >= 0])}
+    swatches = [
+        Patch(color=colour, label=name.capitalize().replace("_p", " P"))
+        for name, colour in (CLASS_COLOURS | {"no class": _NO_CLASS}).items()
+        if name in classes
+    ]
+    spacing = {"borderpad": 0, "borderaxespad": 0, "labelspacing": 0.15, "columnspacing": 1}
+    key = axes.legend(handles=swatches, loc="upper center", ncols=2, fontsize=6, **spacing)
+    key.set_in_layout(False)  # It hangs down beside the labels of the colour bars.
+
+
+def _name_provinces(
+    figure: Figure, axes: Axes, view: View, layer: ProvinceLayer, found: Indices, region: Region
+) -> None:
+    """Number the region's own provinces and then the largest in view, with a key below."""
+    shown, counts = np.unique(found[found >= 0], return_counts=True)
+    inside = [region.outline.contains(shape.point_on_surface()) for shape in layer.shapes[shown]]
+    order = np.lexsort((-counts, np.logical_not(inside)))
+    named = shown[[at for at in order if inside[at] or counts[at] >= _LEAST_PIXELS]][:_MOST_NAMED]
+    (left, _, bottom, _), pixel = view.extent, view.size_km[0] / PIXELS
+    key = []
+    for number, at in enumerate(named, start=1):
+        depth = distance_transform_edt(np.pad(found == at, 1))[1:-1, 1:-1]
+        row, column = np.unravel_index(depth.argmax(), depth.shape)
+        write(axes, left + column * pixel, bottom + row * pixel, str(number), fontsize=6)
+        key.append(Patch(visible=False, label=f"{number}  {shorten(layer.rows[at]['name'], 42)}"))
+    figure.legend(handles=key, loc="outside lower center", ncols=3, fontsize=6.5, handlelength=0)

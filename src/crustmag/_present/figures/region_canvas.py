@@ -1,0 +1,79 @@
+"""Map panels that share a view of a region."""
+
+from collections.abc import Callable
+from typing import Any
+
+import matplotlib.patheffects
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import MaxNLocator
+
+from crustmag._base.arrays import Array
+from crustmag._present.figures.region_view import View, edges, latitude_text, longitude_text
+from crustmag._present.figures.style import GREY
+from crustmag._present.figures.world import Picture, coastlines
+from crustmag._studies.region.grids import sample
+from crustmag._studies.region.outline import Region
+
+PIXELS = 500
+_HALO = [matplotlib.patheffects.withStroke(linewidth=1.8, foreground="white")]
+
+
+class Canvas:
+    """The pixels of a view, and the lines that every panel of it has."""
+
+    def __init__(self, view: View, region: Region) -> None:
+        self.view = view
+        self.longitudes, self.latitudes, self.on_earth = view.pixels(PIXELS)
+        self._coasts = view.project(coastlines())
+        self._outline = view.project(edges([region.outline]))
+
+    def pictures(self, grids: dict[str, Array]) -> dict[str, Picture]:
+        found = sample(grids, self.longitudes, self.latitudes)
+        return {name: Picture(values, values[self.on_earth]) for name, values in found.items()}
+
+    def paint(self, axes: Axes, colours: Array) -> None:
+        """RGBA pixels under the coasts and the region's outline."""
+        colours = np.where(self.on_earth[..., None], colours, 1.0)
+        axes.imshow(colours, origin="lower", extent=self.view.extent, interpolation="none")
+        axes.add_collection(LineCollection(self._coasts, colors="0.1", linewidths=0.35))
+        axes.add_collection(LineCollection(self._outline, colors="white", linewidths=1.7))
+        axes.add_collection(LineCollection(self._outline, colors="black", linewidths=0.9))
+
+    def frame(self, axes: Axes, *, label_left: bool) -> None:
+        """The graticule, labelled where it meets the left and the bottom edge."""
+        left, right, bottom, top = self.view.extent
+        ticks: tuple[dict[float, str], ...] = ({}, {})
+        text: tuple[Callable[[float], str], ...] = (longitude_text, latitude_text)
+        for (axis, at), line in self._graticule().items():
+            parts = self.view.project([line])
+            axes.add_collection(LineCollection(parts, colors="0.1", linewidths=0.2, alpha=0.4))
+            for part in parts:
+                beyond = part[:, 1 - axis] - (bottom, left)[axis]
+                for crossing in np.flatnonzero(beyond[:-1] * beyond[1:] < 0):
+                    ticks[axis][part[crossing, axis]] = text[axis](at)
+            if axis and parts and label_left and text[1](at) not in ticks[1].values():
+                write(axes, *self.view.projection(-150, at), text[1](at), fontsize=5, color=GREY)
+        axes.set_xticks(list(ticks[0]), list(ticks[0].values()))
+        axes.set_yticks(list(ticks[1]), [label * label_left for label in ticks[1].values()])
+        axes.tick_params(labelsize=6, length=2, pad=1)
+        axes.spines[:].set_visible(True)
+        axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
+
+    def _graticule(self) -> dict[tuple[int, float], Array]:
+        """Meridians under the key (0, longitude), and parallels under (1, latitude)."""
+        lon, lat = self.longitudes[self.on_earth], self.latitudes[self.on_earth]
+        locator = MaxNLocator(5, steps=[1, 1.5, 2, 3, 5, 6, 10], integer=True)
+        parallels = [at for at in locator.tick_values(lat.min(), lat.max()) if abs(at) < 90]
+        span = min(np.ptp(lon), np.ptp(lon % 360))
+        step = next((one for one in (2, 5, 10, 15, 20) if span / one <= 5), 30)
+        around, up = np.linspace(-180, 180, 1441), np.linspace(-90, 90, 721)
+        return {(1, at): np.column_stack([around, np.full(1441, at)]) for at in parallels} | {
+            (0, at): np.column_stack([np.full(721, at), up]) for at in range(-180, 180, step)
+        }
+
+
+def write(axes: Axes, x: float, y: float, text: str, **style: Any) -> None:
+    """Centred text that stays legible on any colour."""
+    axes.text(x, y, text, ha="center", va="center", path_effects=_HALO, clip_on=True, **style)

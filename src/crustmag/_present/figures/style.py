@@ -1,0 +1,84 @@
+"""The look that all figures share, and how they are saved."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from crustmag._present.text.wording import correlation_phrase, tuning_text
+
+Record = Mapping[str, Any]
+
+PAGE_WIDTH = 180 / 25.4  # inches: two columns of a journal
+# From the palette of Okabe and Ito, whose colours stay apart for colour-blind readers.
+BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
+PURPLE, SKY, GREY = "#cc79a7", "#56b4e9", "#666666"
+
+_SETTINGS = {
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.titlelocation": "left",
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "figure.titlesize": 8.5,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 3.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "legend.frameon": False,
+    "savefig.dpi": 300,
+    "pdf.fonttype": 42,  # Journals refuse the default, Type 3.
+    "ps.fonttype": 42,  # Otherwise matplotlib 3.11 embeds a PDF's font again for a minus sign.
+    "text.parse_math": False,  # A dollar sign in a user's name is a dollar sign.
+}
+_FILE_OPTIONS: dict[str, dict[str, Any]] = {
+    ".pdf": {"metadata": {"CreationDate": None}},
+    ".png": {"pil_kwargs": {"compress_level": 2}},  # twice as fast as the default, 15% larger
+}
+
+
+@contextmanager
+def paper_style() -> Iterator[None]:
+    """Draw and save within this, so that no matplotlibrc changes a figure."""
+    with matplotlib.style.context(["default", _SETTINGS]):
+        yield
+
+
+def save(figure: Figure, *paths: Path) -> None:
+    """Write straight to each path, as PNG or PDF, with the same bytes for the same figure."""
+    # From matplotlib 3.11, a ligature too makes a PDF embed its font again, which is slow.
+    if plain := getattr(Text, "set_fontfeatures", None):
+        for text in figure.findobj(Text):
+            plain(text, ["-liga"])
+    if engine := figure.get_layout_engine():  # Lay out once, not twice for each file.
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    for path in paths:
+        figure.savefig(path, **_FILE_OPTIONS[path.suffix])
+
+
+def panel_title(axes: Axes, index: int, text: str) -> None:
+    axes.set_title(f"({chr(ord('a') + index % 26)}) {text}", pad=4, y=1)
+
+
+def correlation_text(score: Record) -> str:
+    """The correlation, which for a tuned model never stands without a test."""
+    return f"correlation {correlation_phrase(score)}"
+
+
+def model_text(score: Record, noun: str = "Predicted") -> str:
+    """The noun, with the label of a tuned model."""
+    return f"{noun} ({tuning_text(score)})" if tuning_text(score) else noun
+
+
+def shorten(text: str, most: int = 40) -> str:
+    """Users' text on one line, without its middle if it is long."""
+    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"

@@ -1,0 +1,107 @@
+"""The misfit over two keys as a heat map."""
+
+from typing import Any
+
+import numpy as np
+from cmcrameri import cm
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.patheffects import withStroke
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+
+from crustmag._base.arrays import Array
+from crustmag._base.rounding import significant
+from crustmag._present.figures import style
+from crustmag._present.figures.sweep_grid import Key, SweepGrid
+
+_HALO = [withStroke(linewidth=2.6, foreground="white")]
+
+
+def draw_heat_map(axes: Axes, sweep: SweepGrid, across: int) -> None:
+    """One cell for each combination, with the key number `across` along x."""
+    x, y, misfit = sweep.keys[across], sweep.keys[1 - across], sweep.along(across).T
+    low, high = misfit.min(), misfit.max()
+    wide = low > 0 and 10 * low < high < 1e4 * low
+    norm = LogNorm(low, high) if wide else Normalize(low, high)
+    image = axes.imshow(
+        misfit, cm.batlow, norm, origin="lower", aspect="auto", interpolation="none"
+    )
+    bar = axes.figure.colorbar(image, ax=axes, label="Misfit (nT²)", format="{x:g}")
+    if wide:
+        bar.set_ticks(LogLocator(subs=(1, 2, 3, 5)))
+        bar.ax.yaxis.set_minor_formatter(NullFormatter())
+    for key, axis in ((x, axes.xaxis), (y, axes.yaxis)):
+        _label(key, axis)
+    axes.autoscale(False)
+
+    zero = sweep.zero_label
+    if not low < sweep.zero_model < high:
+        zero += ", below all" if sweep.zero_model <= low else ", above all"
+    better = _outline(misfit < sweep.zero_model, border=False)
+    axes.plot(*better, color="0.6", linewidth=0.9, label=zero)
+    flat: dict[str, Any] = {
+        "color": style.GREEN,
+        "path_effects": _HALO,
+        "clip_on": False,
+        "zorder": 3,
+    }
+    axes.plot(*_outline(misfit <= sweep.flat_misfit), label=sweep.flat_label, **flat)
+
+    star: dict[str, Any] = {
+        "marker": "*",
+        "markersize": 11,
+        "color": style.VERMILION,
+        "mec": "white",
+        "mew": 0.6,
+    }
+    star |= {"linestyle": "", "clip_on": False, "zorder": 5}
+    if optimum := sweep.optimum:
+        row = sweep.exact_column(across)
+        axes.plot([_index(x, end) for end in optimum["flat_range"]], [row, row], **flat)
+        label = f"Optimum at {optimum['value']:.3g}: misfit {optimum['misfit']:.4f}"
+        if _covers(x, optimum["value"]):
+            axes.plot(_index(x, optimum["value"]), row, label=label, **star)
+        else:
+            arrow: dict[str, Any] = {
+                "marker": "<" if optimum["value"] < x.values[0] else ">",
+                "markersize": 7,
+            }
+            axes.plot(_index(x, optimum["value"]), row, label=label, **star | arrow)
+    else:
+        label = f"Best of the sweep: misfit {low:.4f}"
+        axes.plot(sweep.best[across], sweep.best[1 - across], label=label, **star)
+    for key, line in ((x, axes.axvline), (y, axes.axhline)):
+        if key.configured is not None and _covers(key, key.configured):
+            at = _index(key, key.configured)
+            line(at, color="black", gapcolor="white", ls=":", lw=0.9, label="As configured")
+
+
+def _covers(key: Key, value: float) -> bool:
+    return bool(key.values[0] <= value <= key.values[-1])
+
+
+def _index(key: Key, value: float) -> float:
+    return float(np.interp(value, key.places, np.arange(len(key.values))))
+
+
+def _label(key: Key, axis: Axis) -> None:
+    axis.set_label_text(key.label)
+    steps = np.diff(key.places)
+    if key.numeric and len(steps) > 11 and np.allclose(steps, steps[0], rtol=1e-3, atol=0):
+        round_ones = MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(*key.places[[0, -1]])
+        ticks = [value for value in round_ones if _covers(key, significant(value, 12))]
+        axis.set_ticks([_index(key, value) for value in ticks], [f"{value:g}" for value in ticks])
+    else:
+        key.label_by_index(axis)
+
+
+def _outline(inside: np.ndarray, *, border: bool = True) -> tuple[Array, Array]:
+    """The x and y of the cell edges around a region, as one line with gaps."""
+    padded = np.pad(inside, 1, mode="constant" if border else "edge")
+    row, column = np.nonzero(np.diff(padded[1:-1], axis=1))
+    upright = [column, row, column, row + 1]
+    row, column = np.nonzero(np.diff(padded[:, 1:-1], axis=0))
+    x0, y0, x1, y1 = np.hstack([upright, [column, row, column + 1, row]]) - 0.5
+    gap = np.full(len(x0), np.nan)
+    return np.column_stack([x0, x1, gap]).ravel(), np.column_stack([y0, y1, gap]).ravel()

@@ -1,0 +1,117 @@
+"""The layers of a project's file for QGIS."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from crustmag._config.schema import Config, Source
+from crustmag._present.qgis import styles
+from crustmag._present.qgis.project_file import Group, Layer, write_project
+from crustmag._project.watch.folder import LIVE, PROPOSALS
+
+QGIS_FILE = "project.qgz"
+
+_OUTLINES = {"geology": "Province outlines", "basement": "Basement", "plateaus": "Plateaus"}
+_RESULT = "This is a result, and read-only."
+_RASTERS = {
+    "missing_vis": (
+        "Missing VIS, SI km",
+        "The least change of VIS that explains the residual. Draw more magnetic crust on red, and "
+        "less on blue. North-south stripes near the magnetic equator are poorly determined.",
+    ),
+    "residual": ("Residual, nT", "The observed less the predicted vertical field."),
+    "observed": ("Observed, nT", "The observed vertical field, positive down."),
+    "predicted": ("Predicted, nT", "The model's vertical field, positive down."),
+    "vis": ("VIS, SI km", "The model's vertically integrated susceptibility."),
+}
+
+
+def write_qgis_project(path: Path, title: str, folder: Path, config: Config) -> None:
+    """Write it straight to `path`, for the project in `folder`, whose live/ must be filled.
+
+    Of the files that `crustmag init` makes, it shows those that the config reads.
+    """
+
+    def is_own(source: Source | None, name: str) -> bool:
+        return source is not None and Path(source.path).resolve() == (folder / name).resolve()
+
+    has_table = any(is_own(source, "provinces.csv") for source in config.provinces)
+    outlines = [key for key in _OUTLINES if is_own(getattr(config, key), "geology.gpkg")]
+    inputs = [_edits()] * any(is_own(source, "edits.gpkg") for source in config.edits)
+    inputs += [_outlines(key, getattr(config, key).credit, has_table) for key in outlines]
+    inputs += [_table()] * has_table
+    maps = list(_rasters(folder)) + [_classes()] * (has_table and "geology" in outlines)
+    results = (_proposals(), _coastlines(), Group("Map: tick one", maps, alternatives=True))
+    groups = [Group("Inputs (editable)", inputs), Group("Results (read-only)", results)]
+    write_project(path, title, groups)
+
+
+def _edits() -> Layer:
+    about = (
+        "Polygons that are painted over the geology, in order. Give each a name and a class, "
+        "rocks, susceptibility, vis or add_vis. One with just a province's name extends it."
+    )
+    style = styles.edits()
+    return Layer("edits_layer", "Edits: draw here", about, "edits.gpkg", "Polygon", style, "edits")
+
+
+def _outlines(key: str, credit: str | None, has_table: bool) -> Layer:
+    return Layer(
+        f"{key}_outlines",
+        _OUTLINES[key],
+        "The outlines that the model reads. Move a boundary with the vertex tool.",
+        "geology.gpkg",
+        "Polygon",
+        styles.outlines(key, credit=credit),
+        table=key,
+        shown=key == "geology",
+        joined="province_table" if has_table and key != "basement" else None,
+    )
+
+
+def _table() -> Layer:
+    about = "The class and the rocks of each province. A spreadsheet can edit it too."
+    return Layer("province_table", "Province table", about, "provinces.csv", "Table", shown=False)
+
+
+def _classes() -> Layer:
+    return Layer(
+        "class_colours",
+        "Classes (read-only)",
+        "The provinces by their class in the province table, without the edits.",
+        "geology.gpkg",
+        "Polygon",
+        styles.by_class(),
+        table="geology",
+        shown=False,
+        follows="provinces.csv",
+        joined="province_table",
+    )
+
+
+def _proposals() -> Layer:
+    about = (
+        "Hypotheses from the data, not mapped geology; empty until crustmag propose has run. "
+        f"crustmag adopt proposals takes them into the edits by their numbers. {_RESULT}"
+    )
+    file, style = f"{LIVE}/proposals.vrt", styles.proposals()
+    name = "Proposals (read-only)"
+    return Layer("proposed_bodies", name, about, file, "Polygon", style, follows=PROPOSALS)
+
+
+def _coastlines() -> Layer:
+    file, style = f"{LIVE}/coastlines.geojson", styles.coastlines()
+    about = "From Natural Earth, in the public domain."
+    return Layer("coastlines_110m", "Coastlines (read-only)", about, file, "Line", style)
+
+
+def _rasters(folder: Path) -> Iterator[Layer]:
+    for key, (name, about) in _RASTERS.items():
+        yield Layer(
+            f"live_{key}_map",
+            f"{name} (read-only)",
+            f"{about} {_RESULT} crustmag watch rewrites it.",
+            f"{LIVE}/{key}.tif",
+            "Raster",
+            (folder / LIVE / f"{key}.qml").read_text(encoding="utf-8"),
+            shown=key == "missing_vis",
+        )

@@ -1,0 +1,190 @@
+"""What a run folder offers for adoption: proposals, suggested multipliers or a fit."""
+
+import hashlib
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import shapely
+
+from crustmag._base.errors import InputError, Problems, did_you_mean
+from crustmag._base.rounding import significant
+from crustmag._geology.features import name_key
+from crustmag._runs.finished_run import is_run_folder, read_run
+from crustmag._runs.province_layer import read_province_layer
+from crustmag._runs.run_folder import read_json
+
+Record = Mapping[str, Any]
+
+
+class Body(NamedTuple):
+    """A proposal: its attributes as an edit, and the VIS in SI km that the data ask for."""
+
+    rank: int
+    attributes: dict[str, Any]
+    outline: shapely.Geometry
+    add_vis: float
+
+
+@dataclass(frozen=True)
+class Offer:
+    """`basis` has the scores of the model that the results of `command` were made from.
+
+    `rows` are cells of the province table. A `fit` is its fit.json, with its run's `score`.
+    """
+
+    command: str
+    provenance: Record
+    basis: Record
+    bodies: list[Body] = field(default_factory=list)
+    rows: dict[str, dict[str, Any]] = field(default_factory=dict)
+    fit: Record | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def title(self) -> str:
+        if self.fit:
+            return "the fit"
+        if self.rows:
+            return f"{len(self.rows):,} suggested multiplier{'s' * (len(self.rows) > 1)}"
+        ranks = [str(body.rank) for body in self.bodies]
+        listed = f"proposal{'s' * (len(ranks) > 1)} {', '.join(ranks)}"
+        return listed if len(ranks) <= 8 else f"{len(ranks)} proposals"
+
+    @property
+    def origin(self) -> str:
+        return f"{self.command} {_tag(self.basis['misfit'], self.basis['correlation'])}"
+
+
+def offer_proposals(folder: Path, chosen: Sequence[str], given: Record) -> Offer:
+    """`given` has the user's name, class, rocks or susceptibility for them."""
+    folder = folder.parent if folder.name == "proposals.gpkg" else folder
+    if not (folder / "proposals.json").is_file():
+        raise _lacking(folder, "proposals", "propose")
+    record = _read(folder / "proposals.json", "provenance", "before")
+    layer = read_province_layer(folder / "proposals.gpkg", "proposals")
+    found = {row["rank"]: (row, shape) for row, shape in zip(*layer, strict=True) if "rank" in row}
+    ranks = _parse_ranks(chosen, sorted(found))
+    if "name" in given and len(ranks) > 1:
+        raise InputError("--name is for one proposal. Adopt them one by one to name each.")
+    bodies, notes = [], []
+    for rank in ranks:
+        row, shape = found[rank]
+        if "add_vis" not in row or shape is None:
+            raise InputError(f"proposals.gpkg, proposal {rank}: has lost its outline or add_vis.")
+        mark = f"{row.get('derived', 'proposed')} ({_tag(shape.wkb_hex)})"
+        added = {} if given.keys() - {"name"} else {"add_vis": float(row["add_vis"])}
+        attributes = {
+            "name": row.get("name", f"Proposal {rank}"),
+            **added,
+            **given,
+            "derived": mark,
+        }
+        bodies.append(Body(rank, attributes, shape, row["add_vis"]))
+        if row.get("beyond_rocks"):
+            notes.append(f"Proposal {rank} asks for more than any rock gives; it may be remanence.")
+    return Offer("propose", record["provenance"], record["before"], bodies, notes=notes)
+
+
+def offer_suggestions(folder: Path, names: Sequence[str], top: int | None) -> Offer:
+    if not is_run_folder(folder):
+        raise _lacking(folder, "run", "run")
+    run = read_run(str(folder), folder)
+    rows = {name_key(row["name"]): row for row in run.provinces.rows}
+    if not rows:
+        raise InputError(f"{folder}: is the run of a ready VIS grid, which has no provinces.")
+    worthwhile = [
+        row
+        for row in sorted(rows.values(), key=lambda row: row.get("rank", len(rows)))
+        if row.get("resolved") and row.get("misfit_removed") and not row.get("locked")
+    ]
+    chosen, problems = worthwhile[: top or 0], Problems()
+    if top and not chosen:
+        problems.add(f"{folder}: no province has a suggestion that the data resolve.")
+    for key, name in {name_key(name): name for name in names}.items():
+        if key not in rows:
+            cure = did_you_mean(name, [row["name"] for row in rows.values()])
+            problems.add(f'{folder}: has no province "{name}".{cure}')
+        elif rows[key].get("locked"):
+            problems.add(f"{name}: is locked. Clear `locked` in its row, and run again.")
+        elif "suggested_multiplier" not in rows[key]:
+            problems.add(f"{name}: has no VIS on the map, and so no suggestion.")
+        else:
+            chosen.append(rows[key])
+    problems.raise_if_any()
+    score = run.score
+    mark = f"suggested from {score['observed']} ({_tag(score['misfit'], score['correlation'])})"
+    cells = {
+        row["name"]: {
+            "multiplier": significant(row.get("multiplier", 1.0) * row["suggested_multiplier"], 4),
+            "derived": mark,
+        }
+        for row in chosen
+    }
+    notes = [
+        f"{row['name']}: {caution}."
+        for row in chosen
+        for caution, applies in (
+            ("the suggestion is beyond what its rocks allow", row.get("suggestion_beyond_rocks")),
+            ("the data do not resolve this suggestion", not row.get("resolved")),
+        )
+        if applies
+    ]
+    return Offer("run", run.provenance, score, rows=cells, notes=notes)
+
+
+def offer_fit(folder: Path) -> Offer:
+    fitted = folder if (folder / "fit.json").is_file() else folder / "fit"
+    if not (fitted / "fit.json").is_file():
+        raise _lacking(folder, "fit", "fit")
+    fit = _read(fitted / "fit.json", "provinces", "prior", "correlation_held_out")
+    run = read_run(str(fitted), folder)
+    shared = {  # Numbers get no more digits than a spreadsheet keeps.
+        "derived": f"fitted to {run.score['observed']} ({_tag(fit['provinces'], fit['prior'])})",
+        "correlation_held_out": significant(fit["correlation_held_out"], 9),
+    }
+    cells = {
+        name: {"multiplier": significant(row["multiplier"], 9), **shared}
+        for name, row in fit["provinces"].items()
+    }
+    whole = fit | {"score": run.score}
+    return Offer("fit", run.provenance, fit["prior"], rows=cells, fit=whole)
+
+
+def _parse_ranks(chosen: Sequence[str], known: Sequence[int]) -> list[int]:
+    """Numbers, ranges such as 5-8, or "all"."""
+    if not known:
+        raise InputError("proposals.gpkg: holds no proposals.")
+    ranks: set[int] = set()
+    for word in " ".join(chosen).replace(",", " ").split() or [""]:
+        if word.casefold() == "all":
+            word = f"{known[0]}-{known[-1]}"
+        span = re.fullmatch(r"([0-9]{1,9})(?:[-–]([0-9]{1,9}))?", word)
+        first, last = (int(span[1]), int(span[2] or span[1])) if span else (0, 0)
+        if first not in known or last not in known or first > last:
+            raise InputError(
+                f'"{word}" is no proposal. They are numbered {known[0]} to {known[-1]}: '
+                "give numbers, ranges such as 2-4, or all."
+            )
+        ranks.update(rank for rank in known if first <= rank <= last)
+    return sorted(ranks)
+
+
+def _lacking(folder: Path, what: str, command: str) -> InputError:
+    return InputError(
+        f"{folder}: holds no {what}. Run `crustmag {command}`, or name its folder with --from."
+    )
+
+
+def _read(path: Path, *needed: str) -> dict[str, Any]:
+    record = read_json(path)
+    if not all(key in record for key in needed):
+        raise InputError(f"{path}: is damaged, or was not written by crustmag.")
+    return record
+
+
+def _tag(*content: Any) -> str:
+    """A short text by which the same result is known again."""
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:8]

@@ -1,0 +1,229 @@
+"""From what the results offer to the changes of a project's files, checked on copies first."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crustmag._base.errors import InputError
+from crustmag._config import sources
+from crustmag._config.load import load_config
+from crustmag._geology.description import Rule
+from crustmag._geology.features import name_key
+from crustmag._io.checksums import checksum
+from crustmag._model.fitted import is_marked
+from crustmag._project.adopt.config_text import as_value
+from crustmag._project.adopt.editor import Editor, Entries
+from crustmag._project.adopt.journal import LISTED_UNDER, Adoption, Step, history
+from crustmag._project.adopt.layer import OUTLINE
+from crustmag._project.adopt.offers import Body, Offer
+from crustmag._project.adopt.project import Project
+from crustmag._project.adopt.trial import MEASURES, State, Trial
+from crustmag._studies.region.scores import cells_within
+
+_FINGERPRINT = ("misfit", "correlation")
+_SAME_MODEL = 1e-6  # the share by which its scores may differ
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`before` and `after` are the project's scores."""
+
+    adoption: Adoption
+    before: Mapping[str, Any]
+    after: Mapping[str, Any]
+    notes: list[str]
+
+
+def plan_adoption(project: Project, offer: Offer, *, force: bool = False) -> Plan:
+    """Nothing is written. With `force`, results of another model are taken too."""
+    own = load_config(project.file)
+    if own.vis:
+        raise InputError(f"{project.file.name}: has a ready `vis` grid, which takes no adoption.")
+    trial = Trial(project, offer.provenance["config"])
+    now = trial.now
+    offer = _without_adopted(offer, now)
+    if not force:
+        _refuse_stale(project, offer, trial)
+
+    steps = []
+    if offer.bodies:
+        layer = project.layer(own)
+        steps.append(_step(layer, _features(offer.bodies, now, layer.options.get("name"))))
+    if offer.rows:
+        table = project.table(own)
+        steps.append(_step(table, _earlier_fit(offer, now, table) | offer.rows))
+    settings = _settings(offer, now)
+    keys = {LISTED_UNDER[type(one.editor)]: [one.editor.path.name] for one in steps if one.is_new}
+    if entries := {
+        key: project.settings.longer(key, value) if key.endswith("+") else as_value(value)
+        for key, value in (settings | keys).items()
+    }:
+        steps.append(_step(project.settings, entries))
+    if not steps:
+        raise InputError("The fit is already adopted.")
+    steps, then = trial.after(steps, settings)
+    _refuse_outranked(offer, then)
+
+    notes = [*offer.notes, *_body_notes(offer.bodies, now, then), *_score_notes(offer, now, then)]
+    if other := [key for key in MEASURES if getattr(own, key) != getattr(now.config, key)]:
+        notes.append(
+            f"These scores are with the results' {' and '.join(other)}, not the project's."
+        )
+    scores = {key: then.score[key] for key in _FINGERPRINT}
+    return Plan(Adoption(offer.title, offer.origin, scores, steps), now.score, then.score, notes)
+
+
+def _step(editor: Editor, wanted: Entries) -> Step:
+    is_new = not editor.path.exists()
+    return Step(
+        editor, dict.fromkeys(wanted) if is_new else editor.read(wanted), wanted, {}, is_new
+    )
+
+
+def _is_same(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
+    return all(math.isclose(first[key], second[key], rel_tol=_SAME_MODEL) for key in _FINGERPRINT)
+
+
+def _without_adopted(offer: Offer, now: State) -> Offer:
+    """The marks in the project's files tell, so what the user has deleted can be taken again."""
+    legend = now.assembly.legend
+    drawn = {feature.attributes.get("derived"): feature.name for feature in legend.features}
+    listed = {(name_key(rule.name), rule.description.derived) for rule in legend.tables.rules}
+    rows = {n: row for n, row in offer.rows.items() if (name_key(n), row["derived"]) not in listed}
+    bodies = [body for body in offer.bodies if body.attributes["derived"] not in drawn]
+    said = [
+        f'Proposal {body.rank} is already adopted, as "{drawn[body.attributes["derived"]]}".'
+        for body in offer.bodies
+        if body.attributes["derived"] in drawn
+    ]
+    said += [
+        f"{name}: this suggestion is already adopted." for name in offer.rows if name not in rows
+    ]
+    if said and offer.fit:
+        raise InputError("The fit is already adopted.")
+    if said and not (rows or bodies):
+        raise InputError(*said)
+    return replace(offer, rows=rows, bodies=bodies, notes=[*said, *offer.notes])
+
+
+def _refuse_stale(project: Project, offer: Offer, trial: Trial) -> None:
+    """The model itself is compared, as QGIS and spreadsheets rewrite files that they do not change.
+
+    Other parts of the same results may have been adopted meanwhile.
+    """
+    score = trial.without_fit() if offer.fit else trial.now.score
+    allowed = [offer.basis, *(one.scores for one in history(project) if one.origin == offer.origin)]
+    if any(_is_same(score, one) for one in allowed):
+        return
+    differences = list(dict.fromkeys(_differences(offer, trial.now)))
+    cause = f" They differ in {', '.join(differences[:6])}." if differences else ""
+    raise InputError(
+        f"The results are of another model than {project.file.name} now gives.{cause} "
+        f"Run `crustmag {offer.command}` again, or adopt them as they are with --force."
+    )
+
+
+def _differences(offer: Offer, now: State) -> Iterator[str]:
+    """The files and the keys that are not as the results had them."""
+    then, tree = offer.provenance["config"], now.config.model_dump(mode="json")
+    known = {sha for one in offer.provenance["inputs"] for sha in one["sha256"].values()}
+    for source, kind in sources.sources_in(tree):
+        if Path(source).is_absolute() and any(
+            checksum(file) not in known for file in sources.files_of(source, kind)
+        ):
+            yield sources.label(source)
+    before, after = (sources.map_sources(one, lambda *_: "") for one in (then, tree))
+    for key in before.keys() & after.keys() - {"iteration", "sweep", "fit", "ensemble", "propose"}:
+        lengths = [len(one[key]) if isinstance(one[key], list) else 0 for one in (before, after)]
+        if lengths[0] != lengths[1] if key in sources.SOURCE_KINDS else before[key] != after[key]:
+            yield f"the key `{key}`"
+
+
+def _features(bodies: Sequence[Body], now: State, name_fields: Sequence[str] | None) -> Entries:
+    """A body may bear a mapped province's name, but not that of another edit."""
+    edits = [one for one in now.assembly.legend.features if one.layer == "edits"]
+    taken, features = {name_key(one.given_name) for one in edits}, {}
+    for body in bodies:
+        said = dict(body.attributes)
+        given = said.pop("name")
+        names = (given + f" ({number})" * (number > 1) for number in count(1))
+        taken.add(name_key(name := next(one for one in names if name_key(one) not in taken)))
+        named = {(name_fields or ["name"])[0].lower(): name}
+        features[said["derived"]] = [named | said | {OUTLINE: body.outline.wkb_hex}]
+    return features
+
+
+def _earlier_fit(offer: Offer, now: State, table: Editor) -> dict[str, Any]:
+    """The rows to empty: a fit starts without the derived multipliers that are not locked."""
+
+    def dropped(rule: Rule) -> bool:
+        return is_marked(rule.description) and not rule.description.locked
+
+    if not offer.fit or not table.path.exists():
+        return {}
+    fitted = set(map(name_key, offer.rows))
+    rules = filter(dropped, now.assembly.legend.tables.rules)
+    names = [rule.name for rule in rules if rule.name and name_key(rule.name) not in fitted]
+    return {name: {} for name, entry in table.read(names).items() if entry}
+
+
+def _settings(offer: Offer, now: State) -> dict[str, Any]:
+    """A fit's values of config keys, their marks and its tests."""
+    fit, tree = offer.fit or {}, now.config.model_dump(mode="json")
+    settings = dict(fit.get("parameters", {}))
+    if unmarked := [key for key in settings if key not in tree["derived"]]:
+        settings["derived+"] = unmarked
+    if fit and fit.get("tests") != tree["tests"]:
+        settings["tests"] = fit.get("tests")
+    return settings
+
+
+def _refuse_outranked(offer: Offer, then: State) -> None:
+    provinces = then.assembly.legend.provinces
+    if lost := [
+        f"{name}: its polygon or a later row with a condition has a multiplier too. Clear that."
+        for name, row in offer.rows.items()
+        if name_key(name) in provinces
+        and provinces[name_key(name)].description.multiplier != row["multiplier"]
+    ]:
+        raise InputError(*lost)
+
+
+def _body_notes(bodies: Sequence[Body], now: State, then: State) -> Iterator[str]:
+    """What real rocks give, or what is left of a body under later edits."""
+    if not bodies:
+        return
+    change = (then.assembly.model.vis() - now.assembly.model.vis()).ravel()
+    grid, shown = now.assembly.model.grid, then.assembly.model.provinces
+    for body in bodies:
+        if not any(one.description.derived == body.attributes["derived"] for one in shown):
+            yield f"Proposal {body.rank} extends a province, or lies under later edits."
+        if "add_vis" not in body.attributes:
+            cells, km2 = cells_within(body.outline, grid)
+            whole_km2 = grid.areas_km2(cells)
+            added = np.dot(change[cells], whole_km2) / km2.sum()
+            yield (
+                f"With this crust, proposal {body.rank} changes the VIS by {added:+.2f} SI km. "
+                f"The data ask for {body.add_vis:+.2f}."
+            )
+
+
+def _score_notes(offer: Offer, now: State, then: State) -> Iterator[str]:
+    provinces = now.assembly.legend.provinces
+    for name in offer.rows:
+        said = provinces[name_key(name)].description if name_key(name) in provinces else None
+        if said and said.multiplier not in (None, 1) and not is_marked(said):
+            yield (
+                f"{name}: your multiplier of {said.multiplier:g} becomes part of a derived one, so "
+                "a later fit starts from 1."
+            )
+    if offer.fit and not _is_same(then.score, offer.fit["score"]):
+        yield "The project will not give the fit's own scores, as its other inputs differ."
+    if not offer.fit and then.score["misfit"] > now.score["misfit"]:
+        cause = " Neighbours claim the same misfit: take fewer, or a fit." * (len(offer.rows) > 1)
+        yield f"This raises the misfit.{cause}"

@@ -1,0 +1,92 @@
+"""An adoption, or its undoing, in words."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from crustmag._present.figures.style import shorten
+from crustmag._present.text.wording import checks, correlation_text, misfit_text
+from crustmag._project.adopt.editor import Entries
+from crustmag._project.adopt.journal import Adoption, Step, reversal
+from crustmag._project.adopt.layer import OUTLINE, LayerEditor
+from crustmag._project.adopt.plan import Plan
+from crustmag._project.adopt.table import TableEditor
+
+_MOST_LINES = 25
+_LOCK_FILES = ("{}-wal", ".~lock.{}#", "~${}")  # of QGIS, LibreOffice and Excel
+
+
+def plan_text(plan: Plan, *, in_full: bool) -> str:
+    blocks = [_changes(one, one.before, one.after, in_full) for one in plan.adoption.steps]
+    notes = _listed(plan.notes, in_full)
+    return "\n\n".join("\n".join(block) for block in (*blocks, list(_scores(plan)), notes) if block)
+
+
+def undo_text(adoption: Adoption, *, in_full: bool) -> str:
+    blocks = []
+    for step in adoption.steps:
+        back, kept = reversal(step)
+        labels = [_label(step, name) for name in kept]
+        stay = [f"  {label}: you have changed it since, so it stays" for label in labels]
+        lines = _changes(step, step.after, back, in_full) + _listed(stay, in_full)
+        blocks.append("\n".join(lines if back or kept else [*lines, "  nothing is left to undo"]))
+    return "\n\n".join(blocks)
+
+
+def open_elsewhere(adoption: Adoption) -> Iterator[str]:
+    for path in (step.editor.path for step in adoption.steps):
+        if any(path.with_name(form.format(path.name)).exists() for form in _LOCK_FILES):
+            yield f"{path.name} seems open in another program. Reload it there before you save."
+
+
+def _changes(step: Step, old: Entries, new: Entries, in_full: bool) -> list[str]:
+    inner = step.editor.options.get("layer") or step.editor.options.get("sheet")
+    title = step.editor.path.name + f" ({inner})" * bool(inner) + ", a new file" * step.is_new
+    lines = [f"  {_label(step, name)}: {_change(step, old[name], new[name])}" for name in new]
+    return [f"{title}:", *_listed(lines, in_full)]
+
+
+def _label(step: Step, name: str) -> str:
+    if isinstance(step.editor, LayerEditor):
+        name = step.after[name][0][(step.editor.options.get("name") or ["name"])[0].lower()]
+    return shorten(name, 100)
+
+
+def _change(step: Step, old: Any, new: Any) -> str:
+    if isinstance(step.editor, TableEditor):
+        before, after = ((entry or {}).get("multiplier", 1.0) for entry in (old, new))
+        return f"multiplier {before:.4g} -> {after:.4g}"
+    if isinstance(step.editor, LayerEditor):
+        return f"added, with {_attributes(new[0])}" if new else "removed"
+    before, after = (text and shorten(text.partition(":")[2], 70) for text in (old, new))
+    return f"{before} -> {after}" if before and after else after or "removed"
+
+
+def _attributes(feature: Mapping[str, Any]) -> str:
+    said = {key: one for key, one in feature.items() if key not in (OUTLINE, "name", "derived")}
+    return ", ".join(
+        f"{key} {one:.3g}" if isinstance(one, float) else f"{key} {shorten(str(one), 80)}"
+        for key, one in said.items()
+    )
+
+
+def _scores(plan: Plan) -> Iterator[str]:
+    """Of the tests, only the unseen degrees are taken alike before and after."""
+    both = plan.before, plan.after
+    rows = {
+        "misfit, in sample": [misfit_text(score["misfit"]) for score in both],
+        "correlation, in sample": [correlation_text(score["correlation"]) for score in both],
+    }
+    for check in checks(plan.after):
+        earlier = plan.before.get(check.key) if check.key == "correlation_unseen_degrees" else None
+        before = "" if earlier is None else correlation_text(earlier)
+        rows[f"correlation, {check.label}"] = [before, correlation_text(check.value)]
+    width = max(map(len, rows))
+    yield f"{'Scores:':{width + 2}}  before   after"
+    for label, (before, after) in rows.items():
+        yield f"  {label:{width}}  {before:>6}  {after:>6}"
+
+
+def _listed(lines: Sequence[str], in_full: bool) -> list[str]:
+    if in_full or len(lines) <= _MOST_LINES:
+        return list(lines)
+    return [*lines[:_MOST_LINES], f"  and {len(lines) - _MOST_LINES:,} more"]

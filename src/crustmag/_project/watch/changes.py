@@ -1,0 +1,70 @@
+"""What a save did to the scores, for the globe and near the cells that it changed."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array
+from crustmag._base.grid import Grid
+from crustmag._base.places import cell_centres, unit_vectors
+from crustmag._project.watch.model import State
+from crustmag._runs.run_folder import same_measure
+from crustmag._studies.region.scores import scores_in_cells
+
+NEAR_KM = 500.0  # the shortest wavelength of degree 80
+_COARSE = Grid(180)  # on which the surroundings are found
+_MOST_OF_THE_GLOBE = 0.5
+_ROUNDING = 1e-9  # of the largest value
+
+
+def compare(before: State, after: State) -> dict[str, Any]:
+    """The entries `change` and `near_edit` of the live score, where they mean something."""
+    if not same_measure(before.score, after.score) or any(
+        before.score[key] != after.score[key] for key in ("degrees", "altitude_km")
+    ):
+        return {}
+    found = {"change": {k: after.score[k] - before.score[k] for k in ("correlation", "misfit")}}
+    if before.vis.shape == after.vis.shape and (near := _near_edit(before, after)):
+        found["near_edit"] = near
+    return found
+
+
+def _near_edit(before: State, after: State) -> dict[str, Any] | None:
+    changed = _coarsened(_differs(before.vis, after.vis))
+    if before.remanence is not None or after.remanence is not None:
+        changed |= _coarsened(np.logical_or.reduce(_differs(before.remanence, after.remanence)))
+    areas = np.broadcast_to(_COARSE.cell_areas_km2[:, None], _COARSE.shape)
+    if not 0 < areas[changed].sum() < _MOST_OF_THE_GLOBE * areas.sum():
+        return None
+    points = unit_vectors(cell_centres(_COARSE)).reshape(*_COARSE.shape, 3)
+    chord = 2 * np.sin(NEAR_KM / REFERENCE_RADIUS_KM / 2)
+    near = np.isfinite(KDTree(points[changed]).query(points, distance_upper_bound=chord)[0])
+
+    grid = Grid(len(after.maps["observed"]))
+    times = grid.rows // _COARSE.rows
+    cells = np.flatnonzero(near.repeat(times, axis=0).repeat(times, axis=1))
+    km2 = grid.areas_km2(cells)
+    old, new = (
+        asdict(scores_in_cells(one.maps["observed"], one.maps["predicted"], cells, km2))
+        for one in (before, after)
+    )
+    change = {key: new[key] - old[key] for key in ("correlation", "rms_residual")}
+    return new | {"within_km": NEAR_KM, "change": change}
+
+
+def _differs(old: Array | None, new: Array | None) -> NDArray[np.bool_]:
+    old, new = (np.zeros(1) if one is None else one for one in (old, new))
+    return np.abs(new - old) > _ROUNDING * max(new.max(), -new.min(), 1.0)
+
+
+def _coarsened(cells: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """The coarse cells that any of these touch."""
+    for axis, count in enumerate(_COARSE.shape):
+        size = cells.shape[axis]
+        starts = np.arange(count) * size // count
+        lasts = (np.arange(1, count + 1) * size - 1) // count
+        cells = np.logical_or.reduceat(cells, starts, axis) | cells.take(lasts, axis)
+    return cells

@@ -1,0 +1,67 @@
+"""The folder live/: all that the QGIS project shows beside the inputs. Files appear whole."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from crustmag._base.bundle import RESOURCES
+from crustmag._base.errors import InputError
+from crustmag._io.atomic import atomic_path, write_text
+from crustmag._io.grids.write import GridVariable, write_geotiff
+from crustmag._model.missing import MEANING
+from crustmag._present.qgis import styles as qgis_styles
+from crustmag._present.qgis.project_file import optional_layer
+from crustmag._project.watch.model import State
+from crustmag._runs.run_folder import vis_variable, write_json
+
+LIVE = "live"
+PROPOSALS = "results/proposals.gpkg"
+RASTERS = ("missing_vis", "residual", "predicted", "vis", "observed")
+FILES = (
+    *("score.json", "coastlines.geojson", "proposals.vrt"),
+    *(f"{name}.{kind}" for name in RASTERS for kind in ("tif", "qml")),
+)
+_PROPOSAL_FIELDS = {
+    "rank": "Integer",
+    "name": "String",
+    **dict.fromkeys(("add_vis", "uncertainty", "misfit_removed", "implied_si"), "Real"),
+    **dict.fromkeys(("touches", "candidates", "follows", "note"), "String"),
+}
+
+
+def refuse_inputs_in(folder: Path, inputs: Iterable[Path]) -> None:
+    results = {(folder / name).resolve() for name in FILES}
+    if both := [file for file in inputs if file.resolve() in results]:
+        raise InputError(f"{both[0]}: is an input, and would be overwritten. Use a copy of it.")
+
+
+def write_score(folder: Path, score: Mapping[str, Any]) -> None:
+    with atomic_path(folder / "score.json") as scratch:
+        write_json(scratch, score)
+
+
+def write_rasters(folder: Path, state: State, shown: State | None = None) -> None:
+    """Those that differ from the ones of `shown`, and whatever else the folder lacks."""
+    same_data = shown is not None and shown.scorer is state.scorer
+    for name, variable in _rasters(state):
+        raster, style = folder / f"{name}.tif", folder / f"{name}.qml"
+        if not (name == "observed" and same_data and raster.exists()):
+            with atomic_path(raster) as scratch:
+                write_geotiff(scratch, variable, packed=False)  # Packing is most of the time.
+        if not (same_data and style.exists()):  # Colours keep their meaning from save to save.
+            # The three fields share a scale, so that they can be compared.
+            values = state.maps["observed"] if name in state.maps else variable.values
+            write_text(style, qgis_styles.raster(values, variable.units, signed=name != "vis"))
+    if not (coasts := folder / "coastlines.geojson").exists():
+        write_text(coasts, (RESOURCES / coasts.name).read_text(encoding="utf-8"))
+    if not (link := folder / "proposals.vrt").exists():
+        write_text(link, optional_layer(f"../{PROPOSALS}", "proposals", _PROPOSAL_FIELDS))
+
+
+def _rasters(state: State) -> Iterator[tuple[str, GridVariable]]:
+    """The one that QGIS opens on comes first."""
+    yield "missing_vis", GridVariable(state.missing_vis(), MEANING, "SI km")
+    where = f"vertical field (down) at {state.scorer.altitude_km:g} km"
+    for name in ("residual", "predicted", "observed"):
+        yield name, GridVariable(state.maps[name], f"{name} {where}", "nT")
+    yield "vis", vis_variable(state.vis)

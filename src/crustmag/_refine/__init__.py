@@ -1,1 +1,0 @@
-"""Sweeps, rankings, fits and ensembles: small matrix products on stored responses."""

@@ -1,0 +1,135 @@
+"""Named iterations: self-contained copies of a run, with its inputs, parent and note."""
+
+import hashlib
+import re
+import shutil
+import tempfile
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from crustmag._base.errors import InputError, did_you_mean, warn
+from crustmag._config import sources
+from crustmag._config.yaml_file import to_yaml
+from crustmag._geology.features import name_key
+from crustmag._io.atomic import PARTIAL_PREFIX, move_into_place
+from crustmag._io.checksums import refuse_changed
+from crustmag._runs.run_folder import read_json, write_json
+
+FOLDER = "iterations"
+KEPT = (
+    "vis.nc",
+    "model.shc",
+    "score.json",
+    "provinces.csv",
+    "provinces.gpkg",
+    "field.nc",
+    "provenance.json",
+    "report.html",
+)
+_KEPT_IF_THERE = ("remanence.nc", "missing_vis.nc", "fit.json")
+_SCORES = ("misfit", "correlation", "best_scale", "tuned", "changed_since_tuning", "unseen_degrees")
+
+Record = dict[str, Any]
+
+
+def read_history(out: Path) -> list[Record]:
+    """The record of each iteration in a run folder, oldest first, with its `folder` name."""
+    records = []
+    for path in sorted((out / FOLDER).glob("[!.]*/iteration.json")):
+        try:
+            records.append(read_json(path) | {"folder": path.parent.name})
+        except InputError as error:
+            warn(f"{error} This iteration is left out of the history.")
+    return sorted(records, key=lambda record: record["number"])
+
+
+def find(history: list[Record], name: str) -> Record | None:
+    return next((record for record in history if name_key(record["name"]) == name_key(name)), None)
+
+
+def require(history: list[Record], name: str, out: Path) -> Record:
+    if record := find(history, name):
+        return record
+    cure = did_you_mean(name, [record["name"] for record in history])
+    raise InputError(f'{out / FOLDER}: holds no iteration named "{name}".{cure}')
+
+
+def keep(
+    out: Path,
+    results: Path,
+    settings: Mapping[str, Any],
+    record: Record,
+    checksums: Mapping[str, str],
+) -> None:
+    """Copy `results` and the inputs in `settings` into a new iteration, which appears whole.
+
+    The inputs must still have the `checksums` with which the results were made.
+    """
+    history = read_history(out)
+    if find(history, record["name"]):
+        return
+    (out / FOLDER).mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=out / FOLDER) as scratch:
+        folder = Path(scratch, "iteration")
+        folder.mkdir()
+        for name in (*KEPT, *(name for name in _KEPT_IF_THERE if (results / name).is_file())):
+            shutil.copyfile(results / name, folder / name)
+        heading = "# Rebuild this iteration with: crustmag run THIS_FOLDER --out NEW_FOLDER\n"
+        own_table = "provinces.csv" if record["fitted"] else None
+        write_portable_config(folder, settings, heading, own_table)
+        refuse_changed(checksums)
+        score = read_json(results / "score.json")
+        stamp = {
+            "number": max((earlier["number"] for earlier in history), default=0) + 1,
+            "created": datetime.now(UTC).isoformat(timespec="seconds"),
+            "scores": {key: value for key, value in score.items() if key.startswith(_SCORES)},
+        }
+        write_json(folder / "iteration.json", record | stamp)
+        for file in folder.rglob("*"):
+            if file.is_file():
+                move_into_place(file, file)
+        folder.rename(_free_folder(out, record["name"]))
+
+
+def write_portable_config(
+    folder: Path, settings: Mapping[str, Any], heading: str, own_table: str | None
+) -> None:
+    """config.yaml, which reads copies of its inputs. `own_table` replaces the province tables."""
+    replaced: dict[str, Any] = {"provinces": []} if own_table else {}
+    portable = sources.map_sources({**settings, **replaced}, _Copier(folder))
+    if own_table:
+        portable["provinces"] = [{"path": own_table}]
+    (folder / "config.yaml").write_text(heading + to_yaml(portable), encoding="utf-8")
+
+
+class _Copier:
+    """Copies each of the user's files, and each built-in table, into a folder's `inputs`."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._copies: dict[str, str] = {}
+
+    def __call__(self, source: str, kind: str) -> str:
+        if kind != "table" and not Path(source).is_absolute():
+            return source
+        if source not in self._copies:
+            main = sources.locate(source)
+            place = Path("inputs")
+            files = sources.files_of(source, kind)
+            if any((self._folder / place / file.name).exists() for file in [main, *files]):
+                place /= str(len(self._copies))
+            target = self._folder / place / (main.name if main.is_dir() else "")
+            target.mkdir(parents=True, exist_ok=True)
+            for file in files:
+                shutil.copyfile(file, target / file.name)
+            self._copies[source] = (place / main.name).as_posix()
+        return self._copies[source]
+
+
+def _free_folder(out: Path, name: str) -> Path:
+    slug = re.sub(r"\W+", "-", name_key(name)).strip("-")[:50]
+    if not slug or (out / FOLDER / slug).exists():
+        slug = f"{slug or 'iteration'}-{hashlib.sha256(name.encode()).hexdigest()[:6]}"
+    return out / FOLDER / slug

@@ -1,0 +1,154 @@
+"""Keeping a run folder safe: one run at a time, and nothing of the user's lost.
+
+Snakemake decides what to redo. It trusts whatever file has an output's name, so each job notes the
+checksums of what it wrote, and `tidy` clears away the files that cannot be trusted.
+"""
+
+import errno
+import fcntl
+import json
+import os
+import shutil
+import sys
+import tempfile
+from base64 import urlsafe_b64encode
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from datetime import datetime
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from crustmag._base.errors import InputError, warn
+from crustmag._io.atomic import PARTIAL_PREFIX
+from crustmag._io.checksums import checksum
+from crustmag._runs.run_folder import GOALS, OPTIONAL_RESULTS
+
+WORK = ".crustmag"
+CACHE, SCRATCH, WRITTEN = (f"{WORK}/{name}" for name in ("cache", "scratch", "written"))
+
+
+def lock(out: Path) -> int:
+    """Wait for the folder, and hold it until the returned descriptor closes or the process dies."""
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: is a file. Name a folder with --out.")
+    while True:
+        try:
+            (out / WORK).mkdir(parents=True, exist_ok=True)
+            descriptor = os.open(out / WORK / "lock", os.O_RDWR | os.O_CREAT, 0o666)
+        except OSError as error:
+            if error.errno not in (errno.EROFS, errno.EACCES, errno.EPERM):
+                raise
+            cure = "Choose another folder with --out."
+            raise InputError(f"{out}: cannot be written ({error.strerror}). {cure}") from None
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            print(f"Waiting for the other run in {out} to end.", file=sys.stderr, flush=True)
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        except OSError:
+            warn(f"{out}: this file system has no locks, so start only one run at a time in it.")
+        with suppress(FileNotFoundError):  # The folder may have been moved during the wait.
+            if os.path.samestat(os.fstat(descriptor), (out / WORK / "lock").stat()):
+                return descriptor
+        os.close(descriptor)
+
+
+def written_with(out: Path, name: str) -> dict[str, Any]:
+    """What the job that wrote a file noted: its files' checksums, and its warnings."""
+    note = _read(out / WRITTEN / f"{name}.json")
+    whole = isinstance(note.get("sha256"), dict) and isinstance(note.get("warnings"), list)
+    return note if whole and name in note["sha256"] else {"sha256": {}, "warnings": []}
+
+
+def refuse_to_overwrite(out: Path, goals: Collection[str], inputs: Iterable[str]) -> None:
+    names = {name for goal in goals for name in GOALS[goal]} | set(OPTIONAL_RESULTS)
+    names |= {other for name in names for other in written_with(out, name)["sha256"]}
+    for folder in sorted({out / "logs", *((out / name).parent for name in names)} - {out}):
+        if os.path.lexists(folder) and not folder.is_dir():
+            raise InputError(f"{folder}: is in the way of a folder of results. Move it away.")
+    written = {(out / name).resolve() for name in names}
+    cause = "is an input, and this run would write a result over it"
+    cure = "Choose another folder with --out, or use a copy of the file."
+    if clashes := [
+        f"{path}: {cause}. {cure}" for path in inputs if Path(path).resolve() in written
+    ]:
+        raise InputError(*clashes)
+
+
+def tidy(out: Path, goals: Collection[str], inputs: Iterable[str], prefix: str = "") -> None:
+    """Set aside results that are not as a job wrote them, and delete what must be made again.
+
+    With a `prefix`, the rules reach the folder from outside, and a host workflow may share it.
+    """
+    for folder in (out / CACHE, out / WRITTEN, out / ".snakemake", *out.glob(".snakemake/*")):
+        if not folder.is_dir():
+            remove(folder)
+    unfinished = [*out.glob(f"{WORK}/run-*.json"), *out.glob(f"iterations/{PARTIAL_PREFIX}*")]
+    for path in (out / SCRATCH, out / CACHE / "kept", *unfinished):
+        remove(path)
+
+    idle = tuple(f"{CACHE}/{goal}/" for goal in GOALS if goal not in goals)
+    cached = (path.relative_to(out).as_posix() for path in (out / CACHE).rglob("*.*"))
+    names = [name for goal in goals for name in GOALS[goal]]
+    noted = {file for name in names for file in written_with(out, name)["sha256"]}
+    runs = ("", "fit/") if "fit" in goals else ("",)
+    names += {run + name for run in runs for name in OPTIONAL_RESULTS} - noted
+    # Version 0.1.0 noted its checksums in receipts.
+    receipts = (_read(path).get("outputs") for path in out.glob(f"{WORK}/receipts/**/*.json"))
+    released = {name: sha for one in receipts if isinstance(one, dict) for name, sha in one.items()}
+    found, spared = cache(checksum), {Path(path).resolve() for path in inputs}
+    edited, doubtful = set(), set()
+    for name in (*names, *(name for name in cached if not name.startswith(idle))):
+        note = written_with(out, name)
+        files = note["sha256"] or {name: released.get(name)}
+        if prefix and not files[name] and not name.startswith(WORK):
+            continue
+        changed = {file for file, sha in files.items() if not sha or found(out / file) != sha}
+        changed |= {file for file in files if found(out / f"{file}-wal") not in (None, _EMPTY)}
+        if changed or note.get("prefix") != prefix or not (prefix or _has_metadata(out, name)):
+            doubtful |= {file for file in files if (out / file).resolve() not in spared}
+            edited |= {file for file in changed if not file.startswith(WORK)}
+    set_aside(out, sorted(edited & doubtful))
+    for name in doubtful:
+        remove(out / name)
+        if not prefix:
+            remove(_metadata(out, name))
+
+
+def set_aside(out: Path, names: Collection[str]) -> None:
+    """Move files out of the way, with the log in which QGIS keeps its edits to a GeoPackage."""
+    wanted = (f"{name}{end}" for name in names for end in ("", "-wal", "-shm"))
+    if present := [name for name in wanted if os.path.lexists(out / name)]:
+        (out / "set-aside").mkdir(exist_ok=True)
+        stamp = f"{datetime.now():%Y-%m-%d-%H%M%S}-"
+        folder = Path(tempfile.mkdtemp(prefix=stamp, dir=out / "set-aside"))
+        for name in present:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (out / name).replace(folder / name)
+        warn(f"{', '.join(present)}: not as crustmag wrote, so moved to {folder}.")
+
+
+def remove(path: Path) -> None:
+    shutil.rmtree(path, ignore_errors=True)
+    with suppress(OSError):
+        path.unlink()
+
+
+_EMPTY = checksum(Path(os.devnull))
+
+
+def _has_metadata(out: Path, name: str) -> bool:
+    """Without its record of a file, Snakemake would overlook a change of `params`."""
+    return isinstance(_read(_metadata(out, name)).get("params"), list)
+
+
+def _metadata(out: Path, name: str) -> Path:
+    return out / ".snakemake" / "metadata" / urlsafe_b64encode(name.encode()).decode()
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        return dict(json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}

@@ -1,0 +1,184 @@
+"""Running Snakemake for `crustmag run`, and telling the user what matters of its messages."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from crustmag._base.bundle import ROOT
+from crustmag._base.errors import InputError, warn
+from crustmag._config.schema import Config
+from crustmag._io.checksums import checksum
+from crustmag._io.datasets import cache_folder
+from crustmag._runs.description import check_goal, fetch_datasets
+from crustmag._runs.outcome import Outcome, read_outcome, read_score
+from crustmag._runs.run_folder import GOALS
+from crustmag._runs.workflow import folder, start
+from crustmag._runs.workflow.disk import disk_full_message, is_disk_full
+from crustmag._runs.workflow.job import MARK, RUN_VARIABLE
+
+_OUR_OPTIONS = {"config": "--set KEY=VALUE", "configfile": "CONFIG", "directory": "--out DIR"}
+_RESUME = "The same command takes it up again."
+
+
+def launch(
+    config: Config,
+    out: Path,
+    goal: str = "all",
+    *,
+    cores: int | None = None,
+    arguments: Sequence[str] = (),
+) -> Outcome | None:
+    """Bring a goal's results in `out` up to date, unless Snakemake's `arguments` prevent it."""
+    request = [*[goal] * (goal != "all"), *_with_our_profiles(arguments)]
+    asked = start.Arguments(request)
+    asked.refuse_harm(out)
+    for theirs, ours in _OUR_OPTIONS.items():
+        if asked.options.get(theirs):
+            raise InputError(f"crustmag takes {ours} in place of --{theirs}.")
+    words = ["--snakefile", ROOT / "Snakefile", "--cores", cores or "all"]
+    words += ["--workflow-profile", ROOT / "profiles/default", *request]
+    if report := asked.options.get("report"):
+        words += ["--report", Path(report).absolute()]
+
+    with ExitStack() as stack:
+        held = []
+        if asked.makes_files:
+            check_goal(config, goal)
+            fetch_datasets(config)
+            held.append(folder.lock(out))
+            stack.callback(os.close, held[0])
+        run, earlier = start.describe(config, out, asked.goals), read_score(out)
+        if asked.makes_files:
+            file = start.prepare(run, out)
+        else:
+            file = Path(stack.enter_context(tempfile.TemporaryDirectory()), folder.WORK, "run.json")
+            file.parent.mkdir()
+            file.write_text(json.dumps(run), "ascii")
+        words += ["--directory", out.resolve() if out.is_dir() else file.parents[1]]
+        _run_snakemake(list(map(str, words)), file, held, out, show_all=bool(arguments))
+        if not asked.makes_files:
+            return None
+        for name in (name for goal in asked.goals for name in GOALS[goal]):
+            for text in folder.written_with(out, name)["warnings"] if (out / name).exists() else ():
+                warn(text)
+        for path, sha in (file for files in run["checksums"].values() for file in files.items()):
+            if checksum(Path(path)) != sha:
+                warn(f"{path}: changed during the run. The results are of the earlier content.")
+        outcome = read_outcome(run, out, goal, earlier)
+        if not outcome and not arguments:
+            raise InputError(f"{out}: files changed during the run. Run the command again.")
+        if not outcome and earlier:
+            warn(f"{out}: is only partly renewed. Some results may be those of an earlier run.")
+        return outcome
+
+
+def _with_our_profiles(arguments: Sequence[str]) -> list[str]:
+    """`--profile slurm` means the profile that ships with crustmag, unless the user has one."""
+    words = [word for one in arguments for word in re.split("(?<=^--profile)=", one)]
+    for index, name in enumerate(words[1:], start=1):
+        if words[index - 1] == "--profile" and (ours := ROOT / "workflow/profiles" / name).is_dir():
+            from snakemake.cli import get_profile_dir
+
+            words[index] = name if get_profile_dir(name) else str(ours)
+    return words
+
+
+def _run_snakemake(
+    words: list[str], file: Path, held: list[int], out: Path, show_all: bool
+) -> None:
+    """Snakemake shares the lock, so the folder stays held even if this process is killed."""
+    variables = {RUN_VARIABLE: str(file), "CRUSTMAG_DATA": str(cache_folder())}
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-m", "crustmag._runs.workflow", *words],
+        pass_fds=held,
+        stdout=None if show_all else subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        env=os.environ | variables | {"PYTHONIOENCODING": "utf-8:backslashreplace"},
+        encoding="utf-8",
+        errors="replace",
+    )
+    said: list[str] = []
+    reader = threading.Thread(target=_relay, args=[process.stderr, said, show_all], daemon=True)
+    with ExitStack() as stack:
+        for number in (signal.SIGTERM, signal.SIGHUP):  # These end the run as Ctrl-C does.
+            if signal.getsignal(number) == signal.SIG_DFL:
+                with suppress(ValueError):  # Only the main thread can take signals.
+                    signal.signal(number, lambda number, _: sys.exit(128 + number))
+                    stack.callback(signal.signal, number, signal.SIG_DFL)
+        try:
+            reader.start()
+            status = process.wait()
+        except BaseException:
+            _stop(process)
+            _tell(f"The run was stopped. {_RESUME}")
+            raise
+    reader.join(timeout=1 if status < 0 else None)  # Jobs keep a killed Snakemake's pipe open.
+    if status:
+        raise InputError(*_problems("".join(said), status, out, file, show_all))
+
+
+def _stop(process: "subprocess.Popen[str]") -> None:
+    """Interrupt Snakemake, which cancels its cluster jobs but would wait for the local ones."""
+    import psutil
+
+    with suppress(KeyboardInterrupt, SystemExit, psutil.Error, subprocess.TimeoutExpired):
+        process.send_signal(signal.SIGINT)
+        for child in psutil.Process(process.pid).children(recursive=True):
+            with suppress(psutil.Error):
+                if ".snakemake/scripts" in " ".join(child.cmdline()):
+                    child.kill()
+        process.wait(timeout=60)
+    process.kill()
+    process.wait()
+
+
+def _relay(lines: Iterable[str], said: list[str], show_all: bool) -> None:
+    """Pass on the jobs' own lines, and keep all in case something goes wrong."""
+    for line in lines:
+        said.append(line)
+        text = line.rstrip("\n").removeprefix(MARK)
+        if text.startswith("warning: "):
+            with suppress(OSError):
+                warn(text.removeprefix("warning: "))
+        elif text.startswith("Nothing to be done"):
+            _tell("Nothing to be done: every result is up to date.")
+        elif (show_all or line.startswith(MARK)) and not text.startswith("error: "):
+            _tell(text)
+
+
+def _tell(text: str) -> None:
+    with suppress(OSError):
+        print(text, file=sys.stderr, flush=True)
+
+
+def _problems(said: str, status: int, out: Path, run_file: Path, shown: bool) -> list[str]:
+    logged = ""  # Jobs on a cluster can complain only in their logs.
+    with suppress(OSError):
+        for log in sorted((out / "logs").rglob("*.log")):
+            if log.stat().st_mtime > run_file.stat().st_mtime:
+                logged += log.read_text(encoding="utf-8", errors="replace")
+    if errors := re.findall(f"^(?:{MARK})?error: (.*)", said + logged, flags=re.MULTILINE):
+        return list(dict.fromkeys(errors))
+    if is_disk_full(out, said):
+        return [disk_full_message(out)]
+    killed = f"was killed, perhaps for lack of memory. {_RESUME}"
+    if status < 0:
+        return [f"Snakemake {killed}"]
+    if re.search(r"died with <Signals|exit status 1[3-5]\d", said):
+        rule = re.search(r"Error in rule (\w+)", said)
+        return [f"the job {rule[1] if rule else ''} {killed}"]
+    if shown:
+        return ["Snakemake stopped, for the reason above."]
+    log = out / "logs" / "snakemake.log"
+    with suppress(OSError):
+        log.parent.mkdir(exist_ok=True)
+        log.write_text(said, encoding="utf-8")
+    return [f"Snakemake stopped. {_RESUME} {log} has its messages."]

@@ -1,0 +1,208 @@
+"""Two runs side by side: their inputs, their residuals, and which provinces gained."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from ducc0 import sht
+
+from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array
+from crustmag._base.grid import Grid
+from crustmag._field.harmonics import field_grid
+from crustmag._geology.rasterise import rasterise
+from crustmag._runs.finished_run import FinishedRun
+from crustmag._runs.province_layer import ProvinceLayer
+from crustmag._studies.compare.input_changes import Change, input_changes
+from crustmag._studies.region.outline import Region
+from crustmag._studies.region.scores import LocalScores, local_scores, smallness
+
+# A province's rms residual must change by more than both of these to count.
+_FLOOR_OF_OBSERVED = 0.04  # of the observed field's rms: 0.11 nT for MF7 at 400 km
+_FLOOR_OF_PEAK = 0.025  # of the largest change, as a band of degrees spreads it in ripples
+_ROUNDING = 1e-6
+_MEASURES = ("degrees", "misfit_degrees", "altitude_km")
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """Maps of the observed less the predicted vertical field in nT, with their global rms."""
+
+    degrees: tuple[int, int]
+    altitude_km: float
+    maps: tuple[Array, Array]
+    rms: tuple[float, float]
+    observed: tuple[Array, Array]
+    same_observed: bool
+
+    @property
+    def floor(self) -> float:
+        """The least change of an rms residual, in nT, that is more than noise."""
+        peak = np.abs(self.maps[1] - self.maps[0]).max()
+        return max(_FLOOR_OF_OBSERVED * _rms(self.observed[0]), _FLOOR_OF_PEAK * float(peak))
+
+    def within(self, region: Region) -> tuple[LocalScores, LocalScores]:
+        before, after = (
+            local_scores(seen, seen - residual, region.outline)
+            for seen, residual in zip(self.observed, self.maps, strict=True)
+        )
+        return before, after
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`residuals` is None for runs that share no degree. `notes` say what does not compare.
+
+    Each row of `provinces` has `rms_before` and `rms_after` over one outline, the `outcome`, and
+    the `gain`: the percentage of the first run's global squared residual that has gone there.
+    The largest gain or loss comes first. With a `region`, they are those that reach into it, and
+    `local` has the scores of both runs there.
+    """
+
+    runs: tuple[FinishedRun, FinishedRun]
+    changes: dict[str, list[Change]]
+    residuals: Residuals | None
+    provinces: ProvinceLayer
+    same_misfit: bool
+    same_correlation: bool
+    notes: list[str]
+    region: Region | None = None
+    local: tuple[LocalScores, LocalScores] | None = None
+
+    def that_got(self, outcome: str) -> list[dict[str, Any]]:
+        """The provinces that got "better" or "worse", or stayed the "same"."""
+        return [row for row in self.provinces.rows if row["outcome"] == outcome]
+
+
+def compare_runs(
+    first: FinishedRun, second: FinishedRun, region: Region | None = None
+) -> Comparison:
+    changes, unknown = input_changes(first, second)
+    residuals = _common_residuals(first, second)
+    layer = (second if second.provinces.rows else first).provinces
+    provinces = ProvinceLayer([], layer.shapes[:0])
+    local = residuals.within(region) if residuals and region else None
+    if region and layer.rows:
+        near = shapely.intersects(layer.shapes, region.outline.buffer(-_ROUNDING))
+        layer = ProvinceLayer([layer.rows[at] for at in np.flatnonzero(near)], layer.shapes[near])
+    small = smallness(local[0], residuals.degrees[1]) if local and residuals else []
+    if residuals and layer.rows:
+        provinces = _by_province(layer, residuals)
+    same = {key: first.score[key] == second.score[key] for key in _MEASURES}
+    same_observed = bool(residuals and residuals.same_observed)
+    return Comparison(
+        runs=(first, second),
+        changes=changes,
+        residuals=residuals,
+        provinces=provinces,
+        same_misfit=same_observed and same["misfit_degrees"],
+        same_correlation=same_observed and same["degrees"] and same["altitude_km"],
+        notes=[*_caveats(first, second, residuals), *unknown, *small],
+        region=region,
+        local=local,
+    )
+
+
+def _common_residuals(first: FinishedRun, second: FinishedRun) -> Residuals | None:
+    """Over the degrees that both runs have, at the higher of their altitudes."""
+    runs = (first, second)
+    lows, highs = zip(*(run.score["degrees"] for run in runs), strict=True)
+    degrees, altitude = (max(lows), min(highs)), max(run.score["altitude_km"] for run in runs)
+    if degrees[0] > degrees[1]:
+        return None
+    before, after = (_filtered(run.residual, run, degrees, altitude) for run in runs)
+    seen, seen_later = (_filtered(run.observed, run, degrees, altitude) for run in runs)
+    same_observed = _rms(seen - seen_later) <= _ROUNDING * _rms(seen)
+    rms = _rms(before), _rms(after)
+    return Residuals(degrees, altitude, (before, after), rms, (seen, seen_later), same_observed)
+
+
+def _filtered(
+    field: Array, run: FinishedRun, degrees: tuple[int, int], altitude_km: float
+) -> Array:
+    """A run's map, cut to fewer degrees and continued upward. Its grid resolves it exactly."""
+    if (tuple(run.score["degrees"]), run.score["altitude_km"]) == (degrees, altitude_km):
+        return field
+    (low, high), grid = degrees, field_grid(degrees[1])
+    # Cell-centred rings are those of Fejér's first rule, and each starts half a cell east.
+    alm = sht.analysis_2d(
+        map=field[None], spin=0, lmax=high, geometry="F1", phi0=np.pi / field.shape[1]
+    )
+    degree = np.concatenate([np.arange(order, high + 1) for order in range(high + 1)])
+    ratio = (REFERENCE_RADIUS_KM + run.score["altitude_km"]) / (REFERENCE_RADIUS_KM + altitude_km)
+    maps: Array = sht.synthesis_2d(
+        alm=alm * (degree >= low) * ratio ** (degree + 2),
+        spin=0,
+        lmax=high,
+        geometry="F1",
+        ntheta=grid.rows,
+        nphi=grid.columns,
+        phi0=np.pi / grid.columns,
+    )
+    return maps.reshape(grid.shape)
+
+
+def _rms(field: Array) -> float:
+    areas = Grid(len(field)).cell_areas_km2
+    return float(np.sqrt(np.average((field**2).mean(axis=1), weights=areas)))
+
+
+def _by_province(layer: ProvinceLayer, residuals: Residuals) -> ProvinceLayer:
+    grid = Grid(len(residuals.maps[0]))
+    coverage, cell_km2 = rasterise(layer.shapes, grid), grid.cell_areas_km2
+    squares = np.array([field.ravel() ** 2 for field in residuals.maps])
+    total = (residuals.rms[0] or residuals.rms[1] or 1.0) ** 2 * cell_km2.sum() * grid.columns
+    rows: list[dict[str, Any]] = []
+    floor = residuals.floor
+    for index, row in enumerate(layer.rows):
+        cells, shares = coverage.cells([index])
+        areas = shares * cell_km2[cells // grid.columns]
+        sums = squares[:, cells] @ areas
+        before, after = np.sqrt(sums / (areas.sum() or 1.0)).tolist()
+        changed = abs(after - before) > floor
+        rows.append(
+            {key: row[key] for key in ("name", "class", "rocks", "group") if key in row}
+            | {"rms_before": before, "rms_after": after}
+            | {"gain": float(100 * (sums[0] - sums[1]) / total)}
+            | {"outcome": ("better" if after < before else "worse") if changed else "same"}
+        )
+    order = np.argsort([-abs(row["gain"]) for row in rows], kind="stable")
+    return ProvinceLayer([rows[at] for at in order], layer.shapes[order])
+
+
+def _caveats(first: FinishedRun, second: FinishedRun, residuals: Residuals | None) -> Iterator[str]:
+    a, b = first.score, second.score
+
+    def both(key: str) -> str:
+        return " and ".join("–".join(map(str, score[key])) for score in (a, b))
+
+    if residuals is None:
+        yield (
+            f"The runs share no degree ({both('degrees')}), so neither their scores nor their "
+            "residuals compare."
+        )
+        return
+    if not residuals.same_observed:
+        yield (
+            f"The observed fields differ ({a['observed']} and {b['observed']}), so the scores do "
+            "not compare, and the residuals differ by the data as well as by the models."
+        )
+    if a["misfit_degrees"] != b["misfit_degrees"]:
+        yield f"The misfits are over degrees {both('misfit_degrees')}, so they do not compare."
+    if (a["degrees"], a["altitude_km"]) != (b["degrees"], b["altitude_km"]):
+        low, high = residuals.degrees
+        yield (
+            f"The correlations are over degrees {both('degrees')}, at {a['altitude_km']:g} and "
+            f"{b['altitude_km']:g} km, so they do not compare. Both residuals are brought to "
+            f"degrees {low}–{high} at {residuals.altitude_km:g} km."
+        )
+    names = [{row["name"] for row in run.provinces.rows} for run in (first, second)]
+    if not any(names):
+        yield "Both runs are of ready VIS grids, so there are no provinces to compare."
+    elif names[0] != names[1]:
+        owner = second if names[1] else first
+        yield (
+            "The runs have different provinces. Both residuals are measured over the outlines of "
+            f"{owner.name}."
+        )

@@ -1,0 +1,218 @@
+"""What differs between the inputs of two runs."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import shapely
+
+from crustmag._config import sources
+from crustmag._config.keys import flatten
+from crustmag._config.load import load_config
+from crustmag._io.checksums import checksum
+from crustmag._io.tables.geology import read_rocks
+from crustmag._model.province_table import INPUT_COLUMNS
+from crustmag._runs import iterations
+from crustmag._runs.finished_run import FinishedRun
+
+_MOST_LISTED = 12  # values of a list
+_MARKS = ("derived", "correlation_held_out")
+_AMOUNTS = ("susceptibility", "vis", "add_vis", "koenigsberger")
+_ROUNDING = 1e-8  # the share that a table's digits may lose
+_LEAST_AREA = 1e-8  # square degrees by which two outlines differ
+
+
+class Change(NamedTuple):
+    """`before` is None for what is new, and `after` for what is gone."""
+
+    what: str
+    before: str | None
+    after: str | None
+
+
+def input_changes(
+    first: FinishedRun, second: FinishedRun
+) -> tuple[dict[str, list[Change]], list[str]]:
+    """The changes under each heading that has any, and notes on what cannot be known."""
+    runs = (first, second)
+    rocks: list[dict[str, float] | None] = [{}, {}]
+    if _rock_tables_differ(first, second):
+        rocks = [_rock_values(run, [one.folder for one in runs]) for run in runs]
+    notes = [
+        f"The rock table that {run.name} used has since changed or gone, so its values are not "
+        "known. Each province's chi_max shows their effect. An iteration keeps its tables."
+        for run, values in zip(runs, rocks, strict=True)
+        if values is None
+    ]
+    columns = [name for name in INPUT_COLUMNS if name not in ("name", *_MARKS)]
+    changes = {
+        "Config": list(_config_changes(first, second)),
+        "Input files": list(_file_changes(first, second)),
+        "Rock susceptibilities (SI)": []
+        if notes
+        else list(_differences(*(r or {} for r in rocks))),
+        "Provinces": list(_province_changes(first, second, columns + ["chi_max"] * bool(notes))),
+        "Software": list(_differences(*(run.provenance["packages"] for run in runs))),
+    }
+    return {heading: found for heading, found in changes.items() if found}, notes
+
+
+def _differences(
+    before: Mapping[str, Any], after: Mapping[str, Any], *, prefix: str = ""
+) -> Iterator[Change]:
+    for key in {**before, **after}:
+        old, new = before.get(key), after.get(key)
+        if isinstance(old, float) and isinstance(new, float):
+            new = old if math.isclose(old, new, rel_tol=_ROUNDING) else new
+        if old != new:
+            short = _text(old) != _text(new)
+            yield Change(prefix + key, _text(old, short), _text(new, short))
+
+
+def _text(value: Any, short: bool = True) -> str | None:
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, float):
+        return f"{value:.6g}" if short else repr(value)
+    if isinstance(value, list):
+        shown = [_text(item, short) or "null" for item in value[:_MOST_LISTED]]
+        if len(value) > _MOST_LISTED:
+            shown.append(f"… {_text(value[-1])} ({len(value):,} values)")
+        return f"[{', '.join(shown)}]"
+    if isinstance(value, Mapping):
+        said = {key: item for key, item in value.items() if item and key != "path"}
+        named = [value["path"]] if value.get("path") else []
+        return " ".join([*named, *(f"{key}={_text(item, short)}" for key, item in said.items())])
+    return json.dumps(value)
+
+
+def _checksums(run: FinishedRun) -> dict[str, dict[str, str]]:
+    return {one["source"]: one["sha256"] for one in run.provenance["inputs"]}
+
+
+def _settings(run: FinishedRun, *, by_content: bool) -> dict[str, Any]:
+    """Dotted keys, with each input as its checksums or as its file's name."""
+    known = _checksums(run)
+
+    def stand_in(source: str, _: str) -> str:
+        return " ".join(sorted(known[source].values())) if by_content else sources.label(source)
+
+    written = run.provenance["config"]
+    flat = flatten(sources.map_sources(written, stand_in))
+    return {
+        key: [_without_blanks(item) for item in value] if isinstance(value, list) else value
+        for key, value in (flat | {"fitted": run.provenance["fitted"]}).items()
+        if value != [] and not key.startswith("iteration.")
+    }
+
+
+def _without_blanks(item: Any) -> Any:
+    """An input without the options that it leaves unset, which an older run may not know."""
+    return {key: one for key, one in item.items() if one} if isinstance(item, Mapping) else item
+
+
+def _config_changes(first: FinishedRun, second: FinishedRun) -> Iterator[Change]:
+    """A file that has only moved is no change, nor is a default that an older run did not have."""
+    defaults = flatten(load_config().model_dump(mode="json"))
+    before, after = (_settings(run, by_content=True) for run in (first, second))
+    for change in _differences(*(_settings(run, by_content=False) for run in (first, second))):
+        old, new = (run.get(change.what, defaults.get(change.what)) for run in (before, after))
+        if old != new:
+            yield change._replace(what=change.what.removesuffix(".path"))
+
+
+def _file_changes(first: FinishedRun, second: FinishedRun) -> Iterator[Change]:
+    for key in sources.SOURCE_KINDS:
+        before, after = (_files(run, key) for run in (first, second))
+        kept = set(before.values()) & set(after.values())
+        yield from _differences(
+            {name: sha[:8] for name, sha in before.items() if sha not in kept},
+            {name: sha[:8] for name, sha in after.items() if sha not in kept},
+            prefix=f"{key}: ",
+        )
+
+
+def _files(run: FinishedRun, key: str) -> dict[str, str]:
+    """The checksum of each file that a config key names. Namesakes are numbered."""
+    known, found = _checksums(run), dict[str, str]()
+    for source, _ in sources.sources_in({key: run.provenance["config"].get(key)}):
+        for name, sha in known[source].items():
+            found[f"{name} ({len(found) + 1})" if name in found else name] = sha
+    return found
+
+
+def _rock_tables_differ(first: FinishedRun, second: FinishedRun) -> bool:
+    before, after = (_settings(run, by_content=True).get("rocks") for run in (first, second))
+    return bool(before and after and before != after)
+
+
+def _rock_values(run: FinishedRun, folders: Sequence[Path]) -> dict[str, float] | None:
+    """None unless every table is still to be found as it was, if only in an iteration."""
+    values: dict[str, float] = {}
+    for table in run.provenance["config"]["rocks"]:
+        source = table["path"]
+        ((name, sha),) = _checksums(run)[source].items()
+        own = sources.locate(source) if source in sources.BUILT_IN else Path(source)
+        copies = (
+            copy
+            for folder in folders
+            for pattern in ("inputs/**/*", f"{iterations.FOLDER}/*/inputs/**/*")
+            for copy in folder.glob(pattern)
+            if copy.name == name
+        )
+        path = next((one for one in (own, *copies) if checksum(one) == sha), None)
+        if path is None:
+            return None
+        values |= read_rocks(path, encoding=table["encoding"], sheet=table["sheet"])
+    return values
+
+
+def _province_changes(
+    first: FinishedRun, second: FinishedRun, columns: Sequence[str]
+) -> Iterator[Change]:
+    """Those new to the map, then the cells and outlines of those in both, then those gone.
+
+    Within each, the largest province comes first.
+    """
+    before, after = (
+        {row["name"]: (row, shape) for row, shape in zip(*run.provinces, strict=True)}
+        for run in (first, second)
+    )
+    size = {name: row["area_km2"] for name, (row, _) in (before | after).items()}
+
+    def by_size(names: Iterable[str]) -> list[str]:
+        return sorted(names, key=lambda name: (-size[name], name))
+
+    for name in by_size(after.keys() - before.keys()):
+        yield Change(name, None, _summary(after[name][0]))
+    for name in by_size(before.keys() & after.keys()):
+        (old, old_shape), (new, new_shape) = before[name], after[name]
+        cells = ({column: row.get(column) for column in columns} for row in (old, new))
+        changed = list(_differences(*cells, prefix=f"{name}: "))
+        yield from changed
+        if not changed and _mark(old) != _mark(new):
+            yield Change(f"{name}: mark", _mark(old), _mark(new))
+        if (
+            not shapely.equals_exact(old_shape, new_shape)
+            and shapely.symmetric_difference(old_shape, new_shape).area > _LEAST_AREA
+        ):
+            yield Change(f"{name}: outline", _area(old), _area(new))
+    for name in by_size(before.keys() - after.keys()):
+        yield Change(name, _summary(before[name][0]), None)
+
+
+def _mark(row: Mapping[str, Any]) -> str | None:
+    return "derived from the data" if row.keys() & _MARKS else None
+
+
+def _area(row: Mapping[str, Any]) -> str:
+    return f"{row['area_km2']:,.0f} km²"
+
+
+def _summary(row: Mapping[str, Any]) -> str:
+    said = [f"{key} {_text(row[key])}" for key in _AMOUNTS if key in row]
+    return ", ".join(
+        filter(None, [row.get("class"), _area(row), *said, row.get("rocks"), _mark(row)])
+    )

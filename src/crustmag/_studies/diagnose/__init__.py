@@ -1,0 +1,1 @@
+"""How well each province fits, and where a change would help most."""

@@ -1,0 +1,1 @@
+"""The mean and spread of models whose parameters are drawn from ranges."""

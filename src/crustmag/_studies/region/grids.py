@@ -1,0 +1,52 @@
+"""A run's grids and provinces at any points of the globe."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from scipy.ndimage import map_coordinates
+
+from crustmag._base.arrays import Array, Indices
+from crustmag._runs.finished_run import FinishedRun
+from crustmag._runs.run_folder import read_variable
+
+FIELDS = ("observed", "predicted", "residual")
+
+
+def read_grids(run: FinishedRun) -> dict[str, Array]:
+    """The three fields in nT, and `vis` and `missing_vis` in SI km if the run has them."""
+    predicted = run.observed - run.residual
+    grids = dict(zip(FIELDS, (run.observed, predicted, run.residual), strict=True))
+    for name in ("vis", "missing_vis"):
+        if (path := run.folder / f"{name}.nc").is_file():
+            grids[name] = read_variable(path, name)
+    return grids
+
+
+def sample(grids: dict[str, Array], longitudes: Array, latitudes: Array) -> dict[str, Array]:
+    """Each grid at these points. VIS keeps the edges of its cells; the others are smooth."""
+    found = {}
+    for name, grid in grids.items():
+        rows, columns = grid.shape
+        row = (latitudes + 90) / 180 * rows - 0.5
+        column = (longitudes + 180) / 360 * columns - 0.5
+        # Beyond a pole lies the same ring, half a turn round.
+        beyond = np.roll(grid[[0, -1]], columns // 2, axis=1)
+        padded = np.vstack([beyond[0], grid, beyond[1]]).astype(float)
+        order = 0 if name == "vis" else 1
+        found[name] = map_coordinates(padded, [row + 1, column], order=order, mode="grid-wrap")
+    return found
+
+
+def provinces_at(
+    shapes: Sequence[shapely.Geometry] | np.ndarray, longitudes: Array, latitudes: Array
+) -> Indices:
+    """The position among `shapes` of the one at each point, or -1."""
+    x, y = ((longitudes + 180) % 360 - 180).ravel(), latitudes.ravel()
+    found = np.full(x.size, -1)
+    for index, shape in enumerate(shapes):
+        west, south, east, north = shape.bounds
+        near = np.flatnonzero((y >= south) & (y <= north) & (x >= west) & (x <= east))
+        shapely.prepare(shape)
+        found[near[shapely.intersects_xy(shape, x[near], y[near])]] = index
+    return found.reshape(latitudes.shape)

@@ -1,0 +1,1 @@
+"""What a calibration and a fit share: their unknowns, their solver and their held-out tests."""
