@@ -17,6 +17,7 @@ from PIL import Image
 from crustmag._base.grid import Grid
 from crustmag._config.keys import is_linear
 from crustmag._field.scores import InnerProducts
+from crustmag._io.results import vis_variable, write_grids, write_json
 from crustmag._io.tables.write import write_table
 from crustmag._present.figures.ensemble import draw_spread
 from crustmag._present.figures.maps import field_figure, vis_figure
@@ -27,7 +28,7 @@ from crustmag._present.figures.sweep import sweep_figure
 from crustmag._present.figures.sweep_grid import SweepGrid
 from crustmag._present.figures.world import Picture, Scale, project
 from crustmag._runs.figures import draw_figures
-from crustmag._runs.run_folder import FIGURES, vis_variable, write_grids, write_json
+from crustmag._runs.run_folder import FIGURES
 from crustmag._studies.sweep.responses import Expansion
 from crustmag._studies.sweep.table import score_sweep
 

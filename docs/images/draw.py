@@ -14,9 +14,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from PIL import Image
 
+from crustmag._io.results import read_variable
 from crustmag._present.figures.style import PAGE_WIDTH, panel_title, paper_style
 from crustmag._present.figures.world import coastlines
-from crustmag._runs.run_folder import read_variable
 
 
 def bangui(before: Path, after: Path) -> Figure:

@@ -12,11 +12,11 @@ from draw import save_small, shrink
 from matplotlib.figure import Figure
 from playwright.sync_api import sync_playwright
 
+from crustmag._io.results import read_json, read_variable
 from crustmag._present.figures.maps import VIS_LABEL, field_label, field_titles
 from crustmag._present.figures.style import panel_title, paper_style
 from crustmag._present.figures.world import Picture, Scale, draw_map
 from crustmag._present.text.wording import correlation_phrase
-from crustmag._runs.run_folder import read_json, read_variable
 
 
 def result(run: Path) -> Figure:

@@ -17,12 +17,12 @@ import crustmag
 from crustmag._base.errors import InputError
 from crustmag._cli.main import main
 from crustmag._config.load import load_config
+from crustmag._io.results import write_json
 from crustmag._project.adopt import journal
 from crustmag._project.adopt.config_text import ConfigEditor
 from crustmag._project.adopt.offers import Offer
 from crustmag._project.adopt.plan import plan_adoption
 from crustmag._project.adopt.project import Project
-from crustmag._runs.run_folder import write_json
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*polygons overlap")
 

@@ -1,5 +1,5 @@
+from crustmag._io.results import read_json
 from crustmag._runs.ensemble import write_spread
-from crustmag._runs.run_folder import read_json
 from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:

@@ -1,5 +1,5 @@
+from crustmag._io.results import write_json
 from crustmag._model.cache import read_cached
-from crustmag._runs.run_folder import write_json
 from crustmag._runs.workflow.job import running
 from crustmag._studies.fit import fit_run
 

@@ -1,5 +1,5 @@
+from crustmag._io.results import write_json
 from crustmag._runs.records import provenance
-from crustmag._runs.run_folder import write_json
 from crustmag._runs.workflow.job import running
 from crustmag._studies.propose.proposals import propose, write_proposals
 

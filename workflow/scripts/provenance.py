@@ -1,5 +1,5 @@
+from crustmag._io.results import write_json
 from crustmag._runs.records import provenance
-from crustmag._runs.run_folder import write_json
 from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:

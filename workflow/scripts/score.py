@@ -1,7 +1,7 @@
 from crustmag._io.gauss.read import read_coefficients
+from crustmag._io.results import write_json
 from crustmag._model.scoring import score_run
 from crustmag._present.text.wording import correlation_phrase
-from crustmag._runs.run_folder import write_json
 from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:

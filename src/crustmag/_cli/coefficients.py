@@ -74,8 +74,8 @@ def score(model: str, observed: str, as_json: bool, lmin: int, lmax: int, epoch:
     """
     from crustmag._config.sources import find_file
     from crustmag._io.gauss.read import read_coefficients, warn_if_in_sample
+    from crustmag._io.results import FORMAT
     from crustmag._model.single_steps import standard_scorer
-    from crustmag._runs.run_folder import FORMAT
 
     paths = [find_file(name, "coefficients") for name in (model, observed)]
     predicted, seen = (read_coefficients(path, epoch=epoch, from_degree=lmin) for path in paths)

@@ -6,11 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from crustmag._io.results import read_json
 from crustmag._present.text import proposals, wording
 from crustmag._present.text.advice import Advice, advise
 from crustmag._present.text.wording import correlation_phrase, correlation_text, tuning, tuning_text
 from crustmag._runs.outcome import Outcome
-from crustmag._runs.run_folder import read_json, same_measure
+from crustmag._runs.run_folder import same_measure
 
 Record = Mapping[str, Any]
 

@@ -62,9 +62,9 @@ def write_spread(
 ) -> None:
     """`score` is that of the model as configured."""
     from crustmag._io.grids.write import GridVariable
+    from crustmag._io.results import write_grids, write_json
     from crustmag._io.tables.write import write_table
     from crustmag._present.figures.ensemble import draw_spread
-    from crustmag._runs.run_folder import write_grids, write_json
 
     moments: dict[str, Moments] = {}
     parts = []

@@ -14,11 +14,11 @@ from crustmag._field.induction import Induction
 from crustmag._geology.provinces import Legend
 from crustmag._io.gauss.write import IN_SAMPLE_NOTE, write_shc
 from crustmag._io.grids.write import GridVariable, write_geotiff
+from crustmag._io.results import write_grids, write_json
 from crustmag._model.fields import prepare_scorer, read_main_field
 from crustmag._model.scoring import tuning_labels
 from crustmag._present.qgis import styles
 from crustmag._present.text.wording import tuning_text
-from crustmag._runs.run_folder import write_grids, write_json
 from crustmag._sources.linear import LinearModel
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from crustmag._base.arrays import Array
+from crustmag._io.results import read_json, read_variable
 from crustmag._present.figures.maps import field_figure, missing_vis_figure, vis_figure
 from crustmag._present.figures.proposals import proposals_figure
 from crustmag._present.figures.spectra import spectra_figure
@@ -16,7 +17,6 @@ from crustmag._present.figures.sweep import sweep_figure
 from crustmag._present.figures.sweep_grid import SweepGrid
 from crustmag._runs.maps import read_maps
 from crustmag._runs.province_layer import read_province_layer
-from crustmag._runs.run_folder import read_json, read_variable
 
 
 def draw_figures(results: Path, folder: Path, configured: Mapping[str, float]) -> None:

@@ -7,9 +7,9 @@ from typing import Any
 
 from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError, did_you_mean
+from crustmag._io.results import read_json, read_variable
 from crustmag._runs import iterations
 from crustmag._runs.province_layer import ProvinceLayer, read_province_layer
-from crustmag._runs.run_folder import read_json, read_variable
 
 _NEEDED = {
     "score.json": ("misfit", "misfit_zero_model", "correlation", "degrees", "by_degree"),

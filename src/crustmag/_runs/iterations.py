@@ -15,7 +15,7 @@ from crustmag._config.yaml_file import to_yaml
 from crustmag._geology.features import name_key
 from crustmag._io.atomic import PARTIAL_PREFIX, move_into_place
 from crustmag._io.checksums import refuse_changed
-from crustmag._runs.run_folder import read_json, write_json
+from crustmag._io.results import read_json, write_json
 
 FOLDER = "iterations"
 KEPT = (

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError
-from crustmag._runs.run_folder import read_variable
+from crustmag._io.results import read_variable
 
 
 class Maps(NamedTuple):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from crustmag._base.errors import InputError
-from crustmag._runs.run_folder import read_json
+from crustmag._io.results import read_json
 
 Record = dict[str, Any]
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from crustmag._base.versions import package_versions
 from crustmag._config import sources
+from crustmag._io.results import FORMAT, read_json
 from crustmag._runs import iterations
-from crustmag._runs.run_folder import FORMAT, read_json
 
 
 def provenance(

@@ -10,13 +10,13 @@ import numpy as np
 from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError
 from crustmag._io.atomic import atomic_path
+from crustmag._io.results import read_json, write_json
 from crustmag._io.tables.write import write_table
 from crustmag._present.figures.region import maps_figure, profile_figure
 from crustmag._present.figures.region_view import View
 from crustmag._present.figures.style import paper_style, save, shorten
 from crustmag._present.text.wording import correlation_phrase, correlation_text, tuning, tuning_text
 from crustmag._runs.finished_run import FinishedRun, is_run_folder
-from crustmag._runs.run_folder import read_json, write_json
 from crustmag._studies.region.grids import read_grids
 from crustmag._studies.region.outline import Region
 from crustmag._studies.region.profile import line_through_peak, take_profile

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from crustmag._io.results import read_json
 from crustmag._present.report.run_page import Proposals, Run, run_page
 from crustmag._runs.maps import read_maps
 from crustmag._runs.province_layer import read_province_layer
-from crustmag._runs.run_folder import read_json
 
 
 def write_report(

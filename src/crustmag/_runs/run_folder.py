@@ -1,18 +1,7 @@
 """The files of a run folder."""
 
-import json
 from collections.abc import Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-from crustmag._base.errors import InputError
-from crustmag._io.text import read_text
-
-if TYPE_CHECKING:
-    from crustmag._base.arrays import Array
-    from crustmag._io.grids.write import GridVariable
-
-FORMAT = 1
+from typing import Any
 
 FIGURES = ("vis", "field", "missing_vis", "spectra", "sweep")
 RESULTS = (
@@ -47,64 +36,7 @@ OPTIONAL_RESULTS = ("remanence.nc",)  # written only where there is any
 GOALS = {"all": RESULTS, "fit": FIT_RESULTS, "ensemble": ENSEMBLE_RESULTS, "propose": PROPOSALS}
 
 
-def write_json(path: Path, content: Mapping[str, Any], indent: int | None = 2) -> None:
-    """Write a record with the format version, straight to `path`."""
-    text = json.dumps(
-        {"format": FORMAT, **content}, indent=indent, ensure_ascii=False, allow_nan=False
-    )
-    path.write_text(text + "\n", encoding="utf-8")
-
-
-def read_json(path: Path) -> dict[str, Any]:
-    """Read a record that `write_json` wrote."""
-    try:
-        content = json.loads(read_text(path))
-        version = int(content["format"])
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path}: is damaged, or was not written by crustmag.") from None
-    if version > FORMAT:
-        raise InputError(
-            f"{path}: has format {version}, and this version of crustmag reads format {FORMAT}. "
-            "Install a newer crustmag."
-        )
-    return dict(content)
-
-
 def same_measure(score: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
     """The zero model's misfit differs as soon as the observed field or the degrees do."""
     zero = score["misfit_zero_model"]
     return bool(abs(other.get("misfit_zero_model", zero) - zero) <= 1e-9 * zero)
-
-
-def vis_variable(values: "Array") -> "GridVariable":
-    from crustmag._io.grids.write import GridVariable
-
-    return GridVariable(values, "vertically integrated susceptibility", "SI km")
-
-
-def write_grids(
-    path: Path,
-    variables: Mapping[str, "GridVariable"],
-    title: str,
-    attributes: Mapping[str, Any] | None = None,
-) -> None:
-    """Write global grids as netCDF with the format version, straight to `path`."""
-    from crustmag._io.grids.write import write_netcdf
-
-    marked = {"source": "crustmag", "crustmag_format": FORMAT, **(attributes or {})}
-    write_netcdf(path, variables, title=title, attributes=marked)
-
-
-def read_variable(path: Path, name: str) -> "Array":
-    """One grid that `write_grids` wrote. Row 0 is southmost and column 0 starts at 180°W."""
-    import netCDF4
-
-    try:
-        with netCDF4.Dataset(path) as file:
-            file.set_auto_mask(False)
-            values: Array = file[name][:]
-    except (OSError, RuntimeError, IndexError):
-        raise InputError(f"{path}: is missing or damaged. Run crustmag again.") from None
-    return values

@@ -31,7 +31,7 @@ def run(
     keys to values, as in ``{"factors.arc": 0.4}``.
     """
     from crustmag._config.load import load_config
-    from crustmag._runs.run_folder import read_json
+    from crustmag._io.results import read_json
     from crustmag._runs.workflow.launch import launch
 
     launch(load_config(config, overrides), Path(out), cores=cores)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from crustmag._field.scores import InnerProducts
+from crustmag._io.results import read_json, write_json
 from crustmag._io.tables.write import write_table
 from crustmag._present.text.wording import tuning_record
-from crustmag._runs.run_folder import read_json, write_json
 from crustmag._studies.sweep.responses import Expansion, expand
 from crustmag._studies.sweep.table import score_sweep
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from crustmag._base.arrays import Array
 from crustmag._io.grids.write import GridVariable, write_esri_ascii, write_geotiff, write_prj
+from crustmag._io.results import vis_variable, write_grids
 from crustmag._present.qgis import styles
-from crustmag._runs.run_folder import vis_variable, write_grids
 from crustmag._sources.remanence import COMPONENTS
 
 

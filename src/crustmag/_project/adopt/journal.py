@@ -15,12 +15,12 @@ from typing import Any
 from crustmag._base.errors import InputError
 from crustmag._io.atomic import atomic_path
 from crustmag._io.checksums import checksum
+from crustmag._io.results import read_json, write_json
 from crustmag._project.adopt.config_text import ConfigEditor
 from crustmag._project.adopt.editor import Editor, Entries, replace_content
 from crustmag._project.adopt.layer import LayerEditor
 from crustmag._project.adopt.project import Project
 from crustmag._project.adopt.table import TableEditor
-from crustmag._runs.run_folder import read_json, write_json
 
 FOLDER = ".adoptions"
 _RECORD = "adoption.json"

@@ -12,9 +12,9 @@ import shapely
 from crustmag._base.errors import InputError, Problems, did_you_mean
 from crustmag._base.rounding import significant
 from crustmag._geology.features import name_key
+from crustmag._io.results import read_json
 from crustmag._runs.finished_run import is_run_folder, read_run
 from crustmag._runs.province_layer import read_province_layer
-from crustmag._runs.run_folder import read_json
 
 Record = Mapping[str, Any]
 

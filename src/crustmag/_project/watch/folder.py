@@ -8,11 +8,11 @@ from crustmag._base.bundle import RESOURCES
 from crustmag._base.errors import InputError
 from crustmag._io.atomic import atomic_path, write_text
 from crustmag._io.grids.write import GridVariable, write_geotiff
+from crustmag._io.results import vis_variable, write_json
 from crustmag._model.missing import MEANING
 from crustmag._present.qgis import styles as qgis_styles
 from crustmag._present.qgis.project_file import optional_layer
 from crustmag._project.watch.model import State
-from crustmag._runs.run_folder import vis_variable, write_json
 
 LIVE = "live"
 PROPOSALS = "results/proposals.gpkg"

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 from crustmag._base.errors import InputError, InputWarning, explain_os_error
 from crustmag._io.atomic import move_into_place, write_text
 from crustmag._io.checksums import checksum, refuse_changed
-from crustmag._runs.run_folder import read_json
+from crustmag._io.results import read_json
 from crustmag._runs.workflow import folder
 from crustmag._runs.workflow.disk import disk_full_message, is_disk_full
 

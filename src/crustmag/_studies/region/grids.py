@@ -7,8 +7,8 @@ import shapely
 from scipy.ndimage import map_coordinates
 
 from crustmag._base.arrays import Array, Indices
+from crustmag._io.results import read_variable
 from crustmag._runs.finished_run import FinishedRun
-from crustmag._runs.run_folder import read_variable
 
 FIELDS = ("observed", "predicted", "residual")
 
