@@ -62,8 +62,9 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     text = _decode_as(data, codec or "utf-8", name) if codec or is_utf8 else _as_legacy(data, name)
     if codec is encoding and is_utf8 and text != data.decode():
         warn(f"{name}: is read as {encoding}, as asked, but looks like UTF-8. Check its accents.")
-    # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z.
-    text = text.replace("\ufeff", "").rstrip("\x1a")
+    # Joined files have marks in the middle, and DOS programs end a file with Ctrl-Z. C programs
+    # may end it with one NUL, while a run of them is the trace of a copy that failed.
+    text = text.replace("\ufeff", "").rstrip("\x1a").removesuffix("\0")
     _refuse_binary(text, name)
     if "\r" in text:
         text = re.sub(r"\r\r\n|\r\n?", "\n", text)
