@@ -59,8 +59,20 @@ def test_netcdf_metadata(tmp_path):
     write_netcdf(tmp_path / "a.nc", {"vis": VIS}, title="Test", attributes={"epoch": 2005.0})
     with xarray.open_dataset(tmp_path / "a.nc") as file:
         assert (file.node_offset, file.epoch, file.vis.units) == (1, 2005.0, "km")
-        assert list(file.lon.actual_range) == [-180, 180]
+        for one in file.variables.values():  # as CF defines it
+            if "actual_range" in one.attrs:
+                assert list(one.attrs["actual_range"]) == [one.min(), one.max()]
         assert file.vis.sel(lat=-85, lon=-175) == VALUES[0, 0]
+
+
+def test_a_geotiff_states_its_statistics(tmp_path):
+    write_geotiff(tmp_path / "a.tif", VIS)
+    with rasterio.open(tmp_path / "a.tif") as file:
+        tags = file.tags(1)
+    stated = [float(tags[f"STATISTICS_{n}"]) for n in ("MINIMUM", "MAXIMUM", "MEAN", "STDDEV")]
+    assert stated == pytest.approx(
+        [f(VALUES) for f in (np.nanmin, np.nanmax, np.nanmean, np.nanstd)]
+    )
 
 
 def test_a_prj_file_places_an_esri_grid(tmp_path):

@@ -7,6 +7,7 @@ import numpy as np
 
 from crustmag._base.arrays import Array, Indices
 from crustmag._base.errors import InputError
+from crustmag._base.seen import UNSEEN, Seen
 
 
 @cache
@@ -25,13 +26,15 @@ class Coefficients:
     """Schmidt semi-normalised Gauss coefficients in nT at the reference radius.
 
     `values` holds every g and h of degrees `lmin` to `lmax`, ordered as `degrees_and_orders`
-    says, which is the order of an SHC file. `source` names them in messages.
+    says, which is the order of an SHC file. `source` names them in messages, and `seen`
+    records the steps by which they were derived from the observed field.
     """
 
     values: Array
     lmin: int
     lmax: int
     source: str = "the model"
+    seen: Seen = UNSEEN
 
     def band(self, lmin: int, lmax: int) -> "Coefficients":
         """Degrees `lmin` to `lmax`. Degrees that are absent are an error, never zeros."""
@@ -55,7 +58,7 @@ class Coefficients:
             )
         start = lmin**2 - self.lmin**2
         stop = (lmax + 1) ** 2 - self.lmin**2
-        return Coefficients(self.values[start:stop], lmin, lmax, self.source)
+        return Coefficients(self.values[start:stop], lmin, lmax, self.source, self.seen)
 
     def to_cilm(self) -> Array:
         """The pyshtools layout: g at [0, l, m] and h at [1, l, m], zero below `lmin`."""

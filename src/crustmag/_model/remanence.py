@@ -8,6 +8,7 @@ from crustmag._base.grid import Grid, regrid
 from crustmag._config.keys import flatten
 from crustmag._config.schema import Config, RemanenceSource
 from crustmag._config.sources import OCEAN, TIMESCALE, label, locate
+from crustmag._io.grids.netcdf_lock import open_netcdf
 from crustmag._sources.parts import Part, grid_part
 from crustmag._sources.remanence import OceanFloor, Timescale, ocean_parts
 
@@ -33,9 +34,7 @@ def read_polarities(config: Config) -> Timescale:
 
 def read_ocean_floor() -> OceanFloor:
     """The built-in grids, unpacked to single precision."""
-    import netCDF4
-
-    with netCDF4.Dataset(locate(OCEAN)) as file:
+    with open_netcdf(locate(OCEAN)) as file:
         file.set_auto_maskandscale(False)
         grids = []
         for name in ("age", "palaeolatitude", "declination"):

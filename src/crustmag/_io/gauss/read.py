@@ -9,6 +9,7 @@ import numpy as np
 from crustmag._base.arrays import REFERENCE_RADIUS_KM as RADIUS_KM
 from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError, warn
+from crustmag._base.seen import SEEN_KEY, Seen
 from crustmag._base.units import nanotesla_per
 from crustmag._field.coefficients import Coefficients
 from crustmag._io.gauss.formats import parse
@@ -56,7 +57,14 @@ def read_coefficients(
         raise InputError(f"{path.name}: holds numbers too large to be Gauss coefficients in nT.")
     # Leading degrees of zeros are padding, not a claim that the field has none.
     first = math.isqrt(lmin**2 + int(np.argmax(vector != 0)))
-    return Coefficients(vector[first**2 - lmin**2 :], first, lmax, path.name)
+    return Coefficients(vector[first**2 - lmin**2 :], first, lmax, path.name, _seen(text))
+
+
+def _seen(text: str) -> Seen:
+    """The marks in a file's comments, in which `write_shc` has escaped all but ASCII."""
+    marks = ";".join(re.findall(rf"# *{SEEN_KEY} *[:=](.*)", text))
+    escapes = r"\\(x[0-9a-f]{2}|u[0-9a-f]{4}|U000[0-9a-f]{5})"
+    return Seen.parse(re.sub(escapes, lambda found: chr(int(found[1][1:], 16)), marks))
 
 
 def warn_if_in_sample(path: Path) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from crustmag._base.arrays import REFERENCE_RADIUS_KM
+from crustmag._base.seen import UNSEEN, Seen
 from crustmag._field.coefficients import Coefficients, degrees_and_orders
 
 FORMAT_MARK = "crustmag model, format"
@@ -12,12 +13,21 @@ IN_SAMPLE_NOTE = "so its scores are in sample. Its run's score.json has the test
 
 
 def write_shc(
-    path: Path, coefficients: Coefficients, *, epoch: float, comments: Sequence[str] = ()
+    path: Path,
+    coefficients: Coefficients,
+    *,
+    epoch: float,
+    comments: Sequence[str] = (),
+    seen: Seen = UNSEEN,
 ) -> None:
-    """Write a static model straight to `path`; the caller makes that atomic."""
+    """Write a static model straight to `path`; the caller makes that atomic.
+
+    The file is marked with `seen` and with what the coefficients themselves have seen.
+    """
     notes = [
         f"{FORMAT_MARK} {FORMAT_VERSION}",
         *(line for comment in comments for line in comment.splitlines()),
+        *(f"{key}: {text}" for key, text in (coefficients.seen | seen).metadata().items()),
         f"Schmidt semi-normalised Gauss coefficients in nT at radius {REFERENCE_RADIUS_KM} km.",
         "Columns: degree, order (negative for h), value.",
     ]

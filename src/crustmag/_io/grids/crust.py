@@ -93,4 +93,4 @@ def _from_grids(path: Path) -> xarray.Dataset:
             f"{path.name}: is not a crustal model (crust1.bnds, CNtype2.txt, or grids named upper "
             f"and lower). Give the whole crystalline crust as {{total: {path.name}}}. {error}"
         ) from None
-    return xarray.Dataset(dict.fromkeys(_LAYERS, total / 3))
+    return xarray.Dataset(dict.fromkeys(_LAYERS, total.copy(data=total / 3)))

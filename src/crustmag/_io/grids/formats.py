@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from crustmag._base.errors import InputError
+from crustmag._io.grids.netcdf_lock import NETCDF_LOCK
 from crustmag._io.text import NETCDF_SIGNATURES, read_bytes
 
 # What marks the formats whose first bytes are text, or may be. The first five are GDAL's drivers.
@@ -83,11 +84,12 @@ def grid_files(path: Path) -> list[Path]:
 @contextmanager
 def offline() -> Iterator[None]:
     """Keep GDAL, netCDF and PROJ from the network, wherever a file or its sidecars point them."""
-    before = {name: os.environ[name] for name in _OFFLINE if name in os.environ}
-    os.environ.update(_OFFLINE)
-    try:
-        yield
-    finally:
-        for name in _OFFLINE:
-            os.environ.pop(name, None)
-        os.environ.update(before)
+    with NETCDF_LOCK:  # All threads share the environment, so they take turns here too.
+        before = {name: os.environ[name] for name in _OFFLINE if name in os.environ}
+        os.environ.update(_OFFLINE)
+        try:
+            yield
+        finally:
+            for name in _OFFLINE:
+                os.environ.pop(name, None)
+            os.environ.update(before)

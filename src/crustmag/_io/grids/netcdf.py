@@ -14,7 +14,8 @@ from xarray import DataArray
 
 from crustmag._base.errors import InputError, warn
 from crustmag._base.vocabulary import split_unit
-from crustmag._io.grids.raster import check_cell_count, choose_variable, kind_of
+from crustmag._io.grids.netcdf_lock import open_netcdf
+from crustmag._io.grids.raster import check_cell_count, choose_variable, kind_of, seen_in
 
 
 def read_netcdf(path: Path, variable: str | None) -> DataArray:
@@ -34,7 +35,8 @@ def read_netcdf(path: Path, variable: str | None) -> DataArray:
             packed.attrs.setdefault("_FillValue", netCDF4.default_fillvals[packed.dtype.str[1:]])
         grid = xarray.decode_cf(stored.load(), decode_times=False, decode_timedelta=False)[name]
         grid = _within_valid_range(grid.load(), packed, path.name)
-        return grid.assign_attrs(file.attrs | grid.attrs)
+        seen = seen_in(file.attrs) | seen_in(grid.attrs)
+        return grid.assign_attrs(file.attrs | grid.attrs | seen.metadata())
 
 
 def netcdf_grid_names(path: Path) -> list[str]:
@@ -45,11 +47,8 @@ def netcdf_grid_names(path: Path) -> list[str]:
 
 @contextmanager
 def _opened(path: Path) -> Iterator[xarray.Dataset]:
-    # The library would take a backslash in a name for a separator.
-    memory = path.read_bytes() if "\\" in path.absolute().as_posix() else None
     try:
-        dataset = netCDF4.Dataset("memory" if memory else path.absolute(), memory=memory)
-        with dataset as root, warnings.catch_warnings(), np.errstate(all="ignore"):
+        with open_netcdf(path) as root, warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore", xarray.SerializationWarning)
             file = xarray.open_dataset(xarray.backends.NetCDF4DataStore(root), decode_cf=False)
             if root.data_model.startswith("NETCDF3") and _least_size(file) > path.stat().st_size:
@@ -112,4 +111,4 @@ def _from_old_gmt(file: xarray.Dataset) -> xarray.Dataset:
     x = np.linspace(west, east, 2 * (columns + pixel) - 1)[pixel::2]
     y = np.linspace(south, north, 2 * (rows + pixel) - 1)[pixel::2]
     attributes["units"] = split_unit(units)[1] or units
-    return xarray.Dataset({"z": (("y", "x"), values, attributes)}, {"y": y, "x": x})
+    return xarray.Dataset({"z": (("y", "x"), values, attributes)}, {"y": y, "x": x}, file.attrs)

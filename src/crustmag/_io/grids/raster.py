@@ -1,8 +1,10 @@
 """From the labelled array that every format is read into, to plain ascending axes."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyproj
@@ -10,6 +12,7 @@ from xarray import DataArray
 
 from crustmag._base import limits
 from crustmag._base.errors import InputError, did_you_mean, warn
+from crustmag._base.seen import SEEN_KEY, UNSEEN, Seen
 from crustmag._base.units import metres_per
 from crustmag._base.vocabulary import axis_kind, axis_sign, find_axes, split_unit
 from crustmag._io.grids.crs import parse_crs
@@ -32,6 +35,7 @@ class Raster:
     units: str
     label: str
     notes: str
+    seen: Seen = UNSEEN
 
 
 def to_raster(grid: DataArray, path: Path, crs: str | None = None) -> Raster:
@@ -62,7 +66,14 @@ def to_raster(grid: DataArray, path: Path, crs: str | None = None) -> Raster:
         raise InputError(f"{source}: a coordinate is repeated, or its cells have no size.")
     values = np.asarray(grid, dtype=float)[np.ix_(rows, columns)]
     label = " ".join(filter(None, [str(grid.name or ""), *_texts(grid, "long_name", "positive")]))
-    return Raster(values, x, y, system, unit_of(grid), label, "\n".join(_texts(grid, *_NOTES)))
+    notes = "\n".join(_texts(grid, *_NOTES))
+    return Raster(values, x, y, system, unit_of(grid), label, notes, seen_in(grid.attrs))
+
+
+def seen_in(attributes: Mapping[Any, Any]) -> Seen:
+    """The mark of an array or file. GDAL puts a prefix, such as "NC_GLOBAL#", before its name."""
+    marks = (str(text) for name, text in attributes.items() if str(name).endswith(SEEN_KEY))
+    return Seen.parse(";".join(marks))
 
 
 def kind_of(array: DataArray) -> str | None:

@@ -75,4 +75,5 @@ def to_array(raster: Raster, quantity: Quantity, units: str | None, source: str)
     converted = replace(raster, values=in_model_units(raster, quantity, units, source))
     values, lon, lat = to_lonlat(converted, source)
     attrs = {"units": QUANTITIES[quantity].unit, "source": source, "long_name": raster.label}
+    attrs |= raster.seen.metadata()
     return DataArray(values, {"lat": lat, "lon": lon}, name=quantity, attrs=attrs)

@@ -1,16 +1,20 @@
 """Global cell-centred grids as netCDF, GeoTIFF and ESRI ASCII.
 
-Values have shape (n, 2n), with row 0 southmost and column 0 at 180°W. Each writer makes one file,
+Values have shape (n, 2n), with row 0 southmost and column 0 at 180°W. Each writer gives
 the same bytes for the same input, and raises `OSError` if it cannot.
 """
 
 import errno
 from collections.abc import Mapping
 from dataclasses import dataclass
+from html import escape
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+from crustmag._base.seen import SEEN_KEY, UNSEEN, Seen
+from crustmag._io.grids.netcdf_lock import open_netcdf
 
 _WGS84 = 'DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0]'
 _WKT = f'GEOGCS["WGS 84",{_WGS84},UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]'
@@ -44,10 +48,9 @@ def write_netcdf(
     *,
     title: str,
     attributes: Mapping[str, str | int | float] | None = None,
+    seen: Seen = UNSEEN,
 ) -> None:
     """Write CF netCDF that GMT takes as pixel-registered and GDAL as EPSG:4326."""
-    import netCDF4
-
     (rows,) = {len(variable.values) for variable in variables.values()}
     about = {"Conventions": "CF-1.8", "title": title, "node_offset": np.int32(1)}
     # Runs of equal values, as in oceans, pack better and faster unshuffled.
@@ -55,18 +58,20 @@ def write_netcdf(
     packing["chunksizes"] = min(rows, 64), 2 * rows
     path.touch()  # HDF5 reports every failure to create a file as "Permission denied"
     try:
-        with netCDF4.Dataset(path, "w") as file:
-            file.setncatts({**about, **(attributes or {})})
+        with open_netcdf(path, "w") as file:
+            file.setncatts({**about, **(attributes or {}), **seen.metadata()})
             for half_turns, (name, (meaning, units, letter)) in enumerate(_AXES.items(), start=1):
                 size, edge = half_turns * rows, half_turns * 90.0
                 axis = file.createVariable(name, "f8", file.createDimension(name, size))
                 axis.standard_name = axis.long_name = meaning
-                axis.setncatts({"units": units, "axis": letter, "actual_range": [-edge, edge]})
+                # No actual_range: CF wants the outer centres in it, and GMT the outer edges.
+                axis.setncatts({"units": units, "axis": letter})
                 axis[:] = (np.arange(size) + 0.5) * (180 / rows) - edge
             for name, one in variables.items():
                 packing["zlib"] = one.is_worth_packing
                 grid = file.createVariable(name, "f8", [*_AXES], fill_value=np.nan, **packing)
                 grid.setncatts({"long_name": one.long_name, "units": cf_units(one.units)})
+                grid.setncatts(seen.metadata())  # xarray keeps only this with one variable
                 grid.actual_range = [end.reduce(one.values, None) for end in (np.fmin, np.fmax)]
                 grid.grid_mapping, grid[:] = "crs", one.values
             file.createVariable("crs", "i4").setncatts(_MAPPING | _MAPPING_AXES)
@@ -75,7 +80,9 @@ def write_netcdf(
         raise OSError(errno.EIO, cause, str(path)) from None
 
 
-def write_geotiff(path: Path, variable: GridVariable, *, packed: bool = True) -> None:
+def write_geotiff(
+    path: Path, variable: GridVariable, *, packed: bool = True, seen: Seen = UNSEEN
+) -> None:
     """Write a float64 GeoTIFF in EPSG:4326."""
     import rasterio
 
@@ -88,11 +95,30 @@ def write_geotiff(path: Path, variable: GridVariable, *, packed: bool = True) ->
         with memory.open("GTiff", columns, rows, 1, *place, "float64", np.nan, **packing) as file:
             file.write(variable.values[::-1], 1)
             file.descriptions, file.units = [variable.long_name], [variable.units]
+            file.update_tags(**seen.metadata())
+            file.update_tags(1, **_statistics(variable.values))
         path.write_bytes(memory.getbuffer())
 
 
-def write_esri_ascii(path: Path, variable: GridVariable) -> None:
-    """Write an ESRI ASCII grid to nine significant digits. The format holds no units or CRS."""
+def _statistics(values: np.ndarray) -> dict[str, str]:
+    """GDAL's tags, without which GMT and QGIS estimate the range from a sample of the cells."""
+    if not (known := values[np.isfinite(values)]).size:
+        return {}
+    found = {"MINIMUM": known.min(), "MAXIMUM": known.max(), "MEAN": known.mean()}
+    found |= {"STDDEV": known.std(), "VALID_PERCENT": 100 * known.size / values.size}
+    return {f"STATISTICS_{name}": repr(float(value)) for name, value in found.items()}
+
+
+def write_esri_ascii(path: Path, variable: GridVariable, *, seen: Seen = UNSEEN) -> None:
+    """Write an ESRI ASCII grid to nine significant digits. The format holds no units or CRS.
+
+    `seen` goes into GDAL's sidecar, `path`.aux.xml.
+    """
+    sidecar = Path(f"{path}.aux.xml")
+    sidecar.unlink(missing_ok=True)  # It describes the grid that was here before.
+    if seen:
+        mark = f'<Metadata><MDI key="{SEEN_KEY}">{escape(str(seen))}</MDI></Metadata>'
+        sidecar.write_text(f"<PAMDataset>{mark}</PAMDataset>\n", encoding="utf-8")
     rows, columns = variable.values.shape
     header = f"ncols {columns}\nnrows {rows}\nxllcorner -180\nyllcorner -90\n"
     header += f"cellsize {180 / rows!r}\nNODATA_value -9999"

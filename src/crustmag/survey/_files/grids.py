@@ -11,6 +11,7 @@ import xarray as xr
 from crustmag._base.errors import InputError, warn
 from crustmag._base.units import metres_per, nanotesla_per
 from crustmag._base.vocabulary import vertical_sign
+from crustmag._io.grids.netcdf_lock import NETCDF_LOCK
 from crustmag._io.grids.read import read_raster
 from crustmag._io.grids.units import extremes, stated_unit
 from crustmag._io.grids.write import cf_units
@@ -107,7 +108,8 @@ def write_grids(path: Path, grids: xr.Dataset) -> None:
     if crs is not None:
         grids.coords["crs"] = xr.DataArray(np.int32(0), attrs=crs.to_cf())
     try:
-        grids.to_netcdf(path, engine="netcdf4", encoding=encoding)
+        with NETCDF_LOCK:
+            grids.to_netcdf(path, engine="netcdf4", encoding=encoding)
     except RuntimeError as error:
         raise OSError(
             errno.EIO, f"Could not write ({error}); is the disk full?", str(path)
