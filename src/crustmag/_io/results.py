@@ -61,10 +61,10 @@ def write_grids(
 
 def read_variable(path: Path, name: str) -> "Array":
     """One grid that `write_grids` wrote. Row 0 is southmost and column 0 starts at 180°W."""
-    import netCDF4
+    from crustmag._io.grids.netcdf_lock import open_netcdf
 
     try:
-        with netCDF4.Dataset(path) as file:
+        with open_netcdf(path) as file:
             file.set_auto_mask(False)
             values: Array = file[name][:]
     except (OSError, RuntimeError, IndexError):
