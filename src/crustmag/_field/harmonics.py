@@ -37,7 +37,7 @@ def schmidt_to_ducc(lmin: int, lmax: int) -> tuple[Indices, Array]:
     return place, norm * (-1.0) ** m * np.where(order < 0, -1, 1)
 
 
-def _to_ducc(values: Array, lmin: int, lmax: int) -> NDArray[np.complex128]:
+def to_ducc(values: Array, lmin: int, lmax: int) -> NDArray[np.complex128]:
     place, scale = schmidt_to_ducc(lmin, lmax)
     _, order = degrees_and_orders(lmin, lmax)
     parts = np.zeros((1, (lmax + 1) * (lmax + 2)))
@@ -53,8 +53,8 @@ def surface_field(model: Coefficients, colatitudes: Array, points: int, west: fl
     degree, _ = degrees_and_orders(model.lmin, model.lmax)
     rings = {"theta": colatitudes, "lmax": model.lmax}
     rings |= _ring_layout(len(colatitudes), points, west)
-    radial = _to_ducc((degree + 1) * model.values, model.lmin, model.lmax)
-    potential = _to_ducc(-model.values, model.lmin, model.lmax)
+    radial = to_ducc((degree + 1) * model.values, model.lmin, model.lmax)
+    potential = to_ducc(-model.values, model.lmin, model.lmax)
     components = (
         sht.synthesis(alm=radial, spin=0, **rings),
         sht.synthesis(alm=potential, spin=1, mode="DERIV1", **rings),
@@ -86,7 +86,7 @@ def vertical_field_on_rings(
     degree, _ = degrees_and_orders(model.lmin, model.lmax)
     decay = (REFERENCE_RADIUS_KM / (REFERENCE_RADIUS_KM + altitude_km)) ** (degree + 2)
     field = sht.synthesis(
-        alm=_to_ducc(-(degree + 1) * decay * model.values, model.lmin, model.lmax),
+        alm=to_ducc(-(degree + 1) * decay * model.values, model.lmin, model.lmax),
         theta=colatitudes,
         lmax=model.lmax,
         spin=0,
