@@ -1,0 +1,82 @@
+"""The unmapped crust, given the residual field of a model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from crustmag._base.arrays import Array
+from crustmag._studies.unmapped.process import Process
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """`process` has the learnt v, `scale` is s in SI km, and `weights` are K⁻¹ × the residual.
+
+    If directions D were taken out, the residual is r − `amounts` · D, and `precision` is
+    D K⁻¹ Dᵀ / s², the inverse of the amounts' covariance.
+    """
+
+    process: Process
+    scale: float
+    weights: Array
+    amounts: Array
+    precision: Array
+
+    @cached_property
+    def mean(self) -> Array:
+        """The expected VIS of the unmapped crust in SI km, on the prior's grid."""
+        return self.process.crust(self.weights)
+
+    def draw_from_prior(self, seed: int, number: int) -> tuple[Array, Array]:
+        """A crust in SI km as the prior has it with the learnt v and s, and its noisy field."""
+        crust, field = self.process.draw(np.random.default_rng([seed, number]))
+        return self.scale * crust, self.scale * field
+
+    def error(self, seed: int, number: int) -> Array:
+        """A posterior sample less the mean, in SI km. It depends only on `seed` and `number`."""
+        crust, field = self.draw_from_prior(seed, number)
+        return crust - self.process.crust(self.process.solve(field))
+
+
+def condition(
+    process: Process, residual: Array, directions: Array | None = None, *, learn: bool = True
+) -> Posterior:
+    """The posterior for the `residual`, which is the observed coefficients less the model's.
+
+    s is always found from the data, and v too if `learn`. The best amount of each row of
+    `directions` is found anew in each round and taken out first, so that K favours no amount.
+    """
+    directions = np.zeros((0, len(residual))) if directions is None else np.atleast_2d(directions)
+    # A first guess makes the solves the same wherever along the directions the residual starts.
+    guess = _least_squares(process.whiten(directions).T, process.whiten(residual))
+    vectors, solved = np.vstack([residual - guess @ directions, directions]), None
+    for rounds_left in range(process.prior.constants.rounds if learn else 0, -1, -1):
+        solved = process.solve(vectors, solved)
+        products = _inner_products(process, vectors, solved)
+        amounts = _least_squares(products[1:, 1:], products[1:, 0])
+        mixture = np.append(1.0, -amounts)
+        if rounds_left:
+            process = process.with_prior(process.prior.learnt_from(process.crust(mixture @ solved)))
+    assert solved is not None
+    variance = max(mixture @ products @ mixture / (len(residual) - len(directions)), 1e-30)
+    return Posterior(
+        process,
+        float(np.sqrt(variance)),
+        mixture @ solved,
+        guess + amounts,
+        products[1:, 1:] / variance,
+    )
+
+
+def _inner_products(process: Process, vectors: Array, solved: Array) -> Array:
+    """`vectors` K⁻¹ `vectors`ᵀ, in a form whose error is the square of that of the solves."""
+    products = vectors @ solved.T
+    return products + products.T - np.array([process.times(row) for row in solved]) @ solved.T
+
+
+def _least_squares(matrix: Array, target: Array) -> Array:
+    """Columns count alike whatever their size, and those that repeat others share their amount."""
+    sizes = np.linalg.norm(matrix, axis=0)
+    sizes[sizes == 0] = 1
+    return np.linalg.lstsq(matrix / sizes, target, rcond=1e-12)[0] / sizes

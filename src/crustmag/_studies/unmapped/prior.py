@@ -1,0 +1,165 @@
+"""What is assumed of the crust that a map lacks, before the data are seen.
+
+    true VIS = the model's VIS + s × [ √v(x) u(x) + Σ a_p × (share of the cell in province p) ]
+
+u is stationary and smooth. The relative variance v says where the crust varies most. Each province
+that is not oceanic has an independent offset a_p. `Prior` describes the bracket; the scale s in
+SI km is found from the data.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from ducc0.fft import good_size
+from scipy import sparse
+
+from crustmag._base.arrays import Array
+from crustmag._base.grid import Grid, overlaps
+from crustmag._geology.coverage import Coverage
+from crustmag._sources.linear import LinearModel
+from crustmag._studies.unmapped.scalar import ScalarTransform, steradians
+
+
+@dataclass(frozen=True)
+class Hyperparameters:
+    """The constants of the prior. docs/inversion.md says how they were chosen."""
+
+    corner_degree: float = 20.0  # u's spectrum is flat below it,
+    slope: float = 1.15  # and falls as the degree to twice this power above
+    oceanic_variance: float = 0.1 / 1.1  # of that of other crust, before v is learnt
+    province_variance: float = 40.0  # of a_p, where v is 1, for a province of one steradian
+    negative_weight: float = 0.4  # of crust weaker than mapped, when v is learnt
+    smoothing_km: float = 220.0  # of the learnt v
+    floor: float = 0.1  # the share of the first v that stays in the learnt one
+    noise_variance: float = 0.02  # of each datum, over s². With far less, equatorial stripes grow.
+    rounds: int = 2  # of learning v
+
+    def spectrum(self, degree: Array) -> Array:
+        """The variance of u per orthonormal harmonic, which is 1 at degree 50."""
+        corner = self.corner_degree**2
+        return ((corner + degree**2) / (corner + 50**2)) ** -self.slope
+
+
+def process_grid(lmax: int) -> Grid:
+    """The grid that the unmapped crust needs for a field up to this degree: 1° up to degree 140."""
+    return Grid(180 if lmax <= 140 else good_size(9 * (lmax + 20) // 8 + 1, True))
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """`base` is v before it is learnt and `variance` is v itself. Both are grids of mean 1.
+
+    `shares` has a row for each province with an offset, and a column for each cell.
+    """
+
+    grid: Grid
+    base: Array
+    variance: Array
+    shares: sparse.csr_array
+    constants: Hyperparameters = Hyperparameters()
+
+    @classmethod
+    def uniform(cls, grid: Grid) -> Self:
+        """Without geology: the same everywhere, and no provinces."""
+        return cls(grid, np.ones(grid.shape), np.ones(grid.shape), sparse.csr_array((0, grid.size)))
+
+    @classmethod
+    def of(cls, model: LinearModel, coverage: Coverage, grid: Grid) -> Self:
+        """For a model and the coverage of its map's pieces. Uniform for a ready VIS grid."""
+        return cls.of_shares(province_shares(model, coverage, grid), is_oceanic(model), grid)
+
+    @classmethod
+    def of_shares(
+        cls,
+        shares: sparse.csr_array,
+        oceanic: np.ndarray,
+        grid: Grid,
+        constants: Hyperparameters = Hyperparameters(),
+    ) -> Self:
+        """For provinces given as `province_shares` gives them, of which some are `oceanic`."""
+        ocean = np.clip(shares.T @ oceanic.astype(float), 0, 1).reshape(grid.shape)
+        base = _to_unit_mean(1 - ocean * (1 - constants.oceanic_variance), grid)
+        return cls(grid, base, base, shares[np.flatnonzero(~oceanic)], constants)
+
+    def without_provinces(self) -> Self:
+        """The same with no offsets a_p."""
+        return replace(self, shares=sparse.csr_array((0, self.grid.size)))
+
+    def learnt_from(self, change: Array) -> Self:
+        """With v large where `change`, a posterior mean, is large, and above all positive."""
+        constants = self.constants
+        power = np.where(change < 0, constants.negative_weight * change, change) ** 2
+        if not power.any():
+            return self
+        smooth = np.maximum(self.transform.smooth(power, constants.smoothing_km), 0)
+        variance = _to_unit_mean(smooth, self.grid) + constants.floor * self.base
+        return replace(self, variance=_to_unit_mean(variance, self.grid))
+
+    @cached_property
+    def transform(self) -> ScalarTransform:
+        """For the harmonics of u, which end at degree 160 on a 1° grid."""
+        return ScalarTransform(self.grid, 8 * self.grid.rows // 9)
+
+    def offset_variances(self, shares: sparse.csr_array) -> Array:
+        """The variance that a_p has for each row of `shares`, whether of this map or another."""
+        weights = np.broadcast_to(steradians(self.grid), self.grid.shape)
+        areas = np.maximum(shares @ weights.ravel(), 1e-12)
+        mean_variance = shares @ (weights * self.variance).ravel() / areas
+        return self.constants.province_variance * mean_variance / np.sqrt(areas)
+
+    def covariance_times(self, density: Array) -> Array:
+        """At each cell, the covariance of the crust there with the integral of crust × `density`."""
+        harmonics = self._spectrum * self.transform.analyse(self._amplitude * density)
+        integrals = self.shares @ (density * steradians(self.grid)).ravel()
+        return self._crust(harmonics, self._offset_variances * integrals)
+
+    def draw(self, random: np.random.Generator) -> Array:
+        """A crust from the prior, for s = 1."""
+        harmonics = np.sqrt(self._spectrum) * self.transform.white_noise(random)
+        return self._crust(harmonics, random.normal(0, np.sqrt(self._offset_variances)))
+
+    def _crust(self, harmonics: np.ndarray, offsets: Array) -> Array:
+        crust = self._amplitude * self.transform.synthesise(harmonics)
+        return crust + (offsets @ self.shares).reshape(self.grid.shape)
+
+    @cached_property
+    def _spectrum(self) -> Array:
+        return self.constants.spectrum(self.transform.degree.astype(float))
+
+    @cached_property
+    def _amplitude(self) -> Array:
+        return np.sqrt(self.variance)
+
+    @cached_property
+    def _offset_variances(self) -> Array:
+        return self.offset_variances(self.shares)
+
+
+def is_oceanic(model: LinearModel) -> np.ndarray:
+    """For each province, whether it is oceanic crust."""
+    return np.array([one.description.crust_class == "oceanic" for one in model.provinces], bool)
+
+
+def province_shares(model: LinearModel, coverage: Coverage, grid: Grid) -> sparse.csr_array:
+    """The share of each cell of `grid` (column) that lies in each province (row)."""
+    return shares_on(coverage, model.pieces, grid)
+
+
+def shares_on(coverage: Coverage, groups: list[list[int]], grid: Grid) -> sparse.csr_array:
+    """The share of each cell of `grid` (column) that each group of polygons (row) covers."""
+    if not groups:
+        return sparse.csr_array((0, grid.size))
+    own = coverage.grid
+    cells, values = zip(*(coverage.cells(group) for group in groups), strict=True)
+    starts = np.cumsum([0, *map(len, cells)])
+    shares = sparse.csr_array(
+        (np.concatenate(values), np.concatenate(cells), starts), shape=(len(groups), own.size)
+    )
+    by_row, by_column = overlaps(own.latitudes, own.longitudes, grid)
+    return shares @ sparse.kron(by_row.T, by_column.T, format="csr")
+
+
+def _to_unit_mean(values: Array, grid: Grid) -> Array:
+    return values * (4 * np.pi / np.sum(values * steradians(grid)))
