@@ -110,7 +110,7 @@ class Prior:
         return self.constants.province_variance * mean_variance / np.sqrt(areas)
 
     def covariance_times(self, density: Array) -> Array:
-        """At each cell, the covariance of the crust there with the integral of crust × `density`."""
+        """The covariance of each cell's crust with the integral of crust × `density`."""
         harmonics = self._spectrum * self.transform.analyse(self._amplitude * density)
         integrals = self.shares @ (density * steradians(self.grid)).ravel()
         return self._crust(harmonics, self._offset_variances * integrals)

@@ -1,8 +1,8 @@
 """The covariance of the unmapped crust's field, and solves with it.
 
 With G the forward transform and C the prior's covariance, the Gauss coefficients of the unmapped
-crust have the covariance s² K, where K = G C Gᵀ + noise. K is never formed: a product with it is one
-adjoint, one filter and one forward transform. All vectors here are Gauss coefficients in nT.
+crust have the covariance s² K, where K = G C Gᵀ + noise. K is never formed: a product with it is
+one adjoint, one filter and one forward transform. All vectors here are Gauss coefficients in nT.
 """
 
 from copy import copy
@@ -65,7 +65,7 @@ class Process:
         return self._inductions[degrees].coefficients(crust)
 
     def sensitivity(self, weights: Array) -> Array:
-        """Gᵀ × `weights` per steradian: its integral with a crust is `weights` · that crust's field."""
+        """Gᵀ × `weights` per steradian: its integral with a crust is `weights` · G crust."""
         return self._induction.sensitivity(weights)
 
     def crust(self, weights: Array) -> Array:
