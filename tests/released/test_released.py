@@ -1,52 +1,156 @@
-"""What commit 5b70fe7 stored opens, and gives the same scores. make.py made the archive."""
+"""What earlier releases stored opens with the same scores. The scripts here made the archives."""
 
+import csv
 import json
 import tarfile
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from small_world import command
 
 import crustmag
+from crustmag._cli.main import main
+from crustmag._config.yaml_file import read_yaml
 
 pytestmark = pytest.mark.filterwarnings("ignore::crustmag.InputWarning")
 
-KEPT = ("iterations/initial", "iterations/with-basalt", "iterations/fit")
+KEPT = {
+    "5b70fe7": ("initial", "with-basalt", "fit"),
+    "7808197": ("initial", "fit", "calibrated", "with-bodies", "fit-2", "fit-adopted", "final"),
+}
 SCORES = ("misfit", "correlation", "best_scale")
 
 
-@pytest.fixture
-def project(tmp_path):
-    with tarfile.open(Path(__file__).with_name("project.tar.xz")) as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path / "project"
+def unpack(release, folder):
+    with tarfile.open(Path(__file__).with_name(f"{release}.tar.xz")) as archive:
+        archive.extractall(folder, filter="data")
+    return folder / "project"
 
 
-def stored(folder):
-    score = json.loads((folder / "score.json").read_text(encoding="utf-8"))
+def read_json(path):
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def same_as(score):
     return pytest.approx({name: score[name] for name in SCORES}, rel=1e-9)
 
 
-@pytest.mark.parametrize("name", ["", "fit", *KEPT])
-def test_each_config_gives_its_stored_scores(project, name):
+def scores_of(config):
+    scores = crustmag.load_model(config).score()
+    return {name: getattr(scores, name) for name in SCORES}
+
+
+def invoke(*words):
+    done = CliRunner().invoke(main, words, catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    return done.output
+
+
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [
+        (release, name)
+        for release, kept in KEPT.items()
+        for name in ("", "fit", *(f"iterations/{one}" for one in kept))
+    ],
+)
+def test_each_config_gives_its_stored_scores(tmp_path, release, name):
+    project = unpack(release, tmp_path)
     config = project / "results" / name / "config.yaml" if name else project / "config.yaml"
     config.write_text(config.read_text("utf-8").replace("/tmp/released", str(project)), "utf-8")
-    scores = crustmag.load_model(config).score()
-    assert {key: getattr(scores, key) for key in SCORES} == stored(project / "results" / name)
+    assert scores_of(config) == same_as(read_json(project / "results" / name / "score.json"))
 
 
-def test_a_run_renews_the_folder_and_leaves_its_fit_and_iterations(project):
+@pytest.mark.parametrize(("release", "latest"), [("5b70fe7", "with basalt"), ("7808197", "final")])
+def test_a_run_renews_the_folder_and_leaves_its_fit_and_iterations(
+    tmp_path, monkeypatch, release, latest
+):
     def contents():
-        files = (file for name in ("fit", *KEPT) for file in (out / name).rglob("*.*"))
+        files = (file for name in ("fit", "iterations") for file in (out / name).rglob("*.*"))
         return {file: file.read_bytes() for file in files}
 
+    monkeypatch.chdir(project := unpack(release, tmp_path))
     out = project / "results"
-    before, score = contents(), stored(out)
-    assert command("compare", "initial", "fit", cwd=project).returncode == 0
-    done = command("run", "--name", "with basalt", cwd=project)
+    before, score = contents(), read_json(out / "score.json")
+    invoke("compare", "initial", "fit")
+    done = command("run", "--name", latest, cwd=project)
     assert done.returncode == 0, done.stderr
-    assert 'iteration "initial"' in done.stdout
-    renewed = json.loads((out / "score.json").read_text(encoding="utf-8"))
-    assert {name: renewed[name] for name in SCORES} == score
+    assert f'iteration "{latest}"' in done.stdout
+    assert {name: read_json(out / "score.json")[name] for name in SCORES} == same_as(score)
     assert contents() == before
     assert not (out / "set-aside").exists()
+
+
+def test_each_stored_adoption_is_undone(tmp_path, monkeypatch):
+    monkeypatch.chdir(project := unpack("7808197", tmp_path))
+    for score in reversed(read_json(project / "before_adoptions.json")):
+        assert "stays" not in invoke("adopt", "undo")
+        assert scores_of("config.yaml") == same_as(score)
+    assert Path("provinces.csv").read_bytes() == (tmp_path / "studies/provinces.csv").read_bytes()
+    assert not Path("adopted.gpkg").exists() and not Path(".adoptions").exists()
+
+
+def test_the_first_release_s_fit_is_adopted_and_undone(tmp_path, monkeypatch):
+    monkeypatch.chdir(unpack("5b70fe7", tmp_path))
+    table = Path("provinces.csv").read_bytes()
+    invoke("adopt", "fit", "--from", "results/iterations/fit")
+    fitted = read_json(Path("results/fit/score.json"))["misfit"]
+    assert scores_of("config.yaml")["misfit"] == pytest.approx(fitted, rel=1e-6)
+    invoke("adopt", "undo")
+    assert Path("provinces.csv").read_bytes() == table
+
+
+@pytest.fixture(scope="module")
+def studies(tmp_path_factory):
+    """One project, with the second release's results in `released` and today's in `results`."""
+    folder = unpack("7808197", tmp_path_factory.mktemp("released")).with_name("studies")
+    (folder / "results").rename(folder / "released")
+    done = command("fit", "--", "propose", "ensemble", cwd=folder)
+    assert done.returncode == 0, done.stderr
+    return folder
+
+
+def numbers(content, place=""):
+    """Every number and flag, by its place. Texts may be reworded."""
+    if isinstance(content, dict | list):
+        items = content.items() if isinstance(content, dict) else enumerate(content)
+        return {
+            at: one for key, item in items for at, one in numbers(item, f"{place}/{key}").items()
+        }
+    return {place: content} if isinstance(content, int | float) else {}
+
+
+def read_numbers(path):
+    def cell(text):
+        try:
+            return json.loads(text)
+        except ValueError:
+            return text
+
+    if path.suffix == ".json":
+        return numbers(read_json(path) | {"format": None, "provenance": None})
+    rows = csv.DictReader(path.read_text(encoding="utf-8").splitlines())
+    return numbers([{column: cell(text) for column, text in row.items()} for row in rows])
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("score.json", "sweep.csv", "sweep.json", "provinces.csv", "proposals.json"),
+        *("fit/fit.json", "fit/score.json", "fit/provinces.csv", "fit/sweep.csv"),
+        *("ensemble/members.csv", "ensemble/summary.json"),
+    ],
+)
+def test_the_commands_give_the_released_numbers(studies, name):
+    then, now = (read_numbers(studies / folder / name) for folder in ("released", "results"))
+    assert len(then) > 10
+    assert {place: now.get(place) for place in then} == pytest.approx(then, rel=1e-6, abs=1e-9)
+
+
+def test_calibrate_gives_the_released_numbers(tmp_path, monkeypatch):
+    monkeypatch.chdir(unpack("7808197", tmp_path).with_name("studies"))
+    invoke("calibrate", "--out", "again.yaml")
+    then, now = (numbers(read_yaml(Path(name))[0]) for name in ("calibrated.yaml", "again.yaml"))
+    assert len(then) > 5
+    assert {place: now.get(place) for place in then} == then

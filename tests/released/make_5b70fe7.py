@@ -1,4 +1,4 @@
-"""Make project.tar.xz: a project with two iterations and a fit, as commit 5b70fe7 stored it.
+"""Make 5b70fe7.tar.xz: a project with two iterations and a fit, as commit 5b70fe7 stored it.
 
 Run it with that commit's `src` on PYTHONPATH. For their size, pages, figures and field maps are
 left out, but for coarser copies of the iterations' maps.
@@ -54,5 +54,5 @@ crustmag("run", "--name", "with basalt", "--note", "No gabbro.")
 crustmag("fit")
 for path in HOME.glob("results/iterations/*/field.nc"):
     xarray.load_dataset(path).drop_encoding().coarsen(lat=20, lon=20).mean().to_netcdf(path)
-with tarfile.open(Path(__file__).with_name("project.tar.xz"), "w:xz") as archive:
+with tarfile.open(Path(__file__).with_name("5b70fe7.tar.xz"), "w:xz") as archive:
     archive.add(HOME, "project", filter=small)
