@@ -1,5 +1,6 @@
 import re
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,6 +10,7 @@ from crustmag._base.bundle import CONFIGS
 from crustmag._config.keys import flatten
 from crustmag._config.load import load_config, parse_assignments
 from crustmag._config.schema import Config
+from crustmag._config.validate import sweep_variants
 from crustmag._config.yaml_file import to_yaml
 
 
@@ -77,12 +79,36 @@ def test_names_may_hold_dots_and_equals_signs(tmp_path):
         ("sweep: {observed.path: [a]}", "sweep observed as a whole"),
         ("{vis: hemant-maus-vis, edits: my.yaml}", "which the key `vis` replaces"),
         ("{vis: hemant-maus-vis, sweep: {factors: [1]}}", "Sweep `scale`"),
+        ("sweep: {scale: [1, 1.0e+200]}", "scale is 1e+200, but should be less than or equal"),
+        ("sweep: {factors: [0.5, {arc: 1}]}", "sweep the keys within factors"),
+        (
+            "sweep: {calibration.multipliers: [{}], calibration.multipliers.arc: [1]}",
+            "sets both calibration.multipliers and calibration.multipliers.arc",
+        ),
         ("ensemble.ranges: {epoch: [1, 2]}", "is no susceptibility"),
     ],
 )
 def test_faults_are_named_with_their_place(tmp_path, text, message):
     with pytest.raises(InputError, match=re.escape(message)):
         load(tmp_path, text + "\n")
+
+
+@pytest.mark.parametrize("assignment", ["sweep={factors: [-0.1, 0.5]}", "grid={resolution: -1}"])
+def test_a_fault_within_a_section_is_placed_where_it_was_last_written(tmp_path, assignment):
+    with pytest.raises(InputError) as refusal:
+        load(tmp_path, "grid: {resolution: 1}\n", assignment)
+    assert {problem.split(":")[0] for problem in refusal.value.problems} == {"--set"}
+
+
+def test_a_swept_section_is_merged_as_in_a_plain_run():
+    values = {"calibration.multipliers": {"archean": 0.5}, "grid": {"resolution": 1}}
+    swept = load_config("earth", {"sweep": {key: [value] for key, value in values.items()}})
+    assert sweep_variants(swept) == [load_config("earth", values | {"sweep": {}})]
+
+
+def test_numpy_values_count_as_numbers_and_lists():
+    config = load_config("default", {"sweep": {"scale": np.arange(2)}, "epoch": np.float32(2000)})
+    assert repr((config.sweep, config.epoch)) == "({'scale': [0, 1]}, 2000.0)"
 
 
 def test_all_faults_are_listed_at_once(tmp_path):

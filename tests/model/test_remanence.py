@@ -223,7 +223,9 @@ def test_a_member_with_drawn_depths_is_the_model_configured_with_them(tmp_path):
         "scale": [2, 3],
     }
     config = load_config("default", fixed | {"ensemble.ranges": ranges})
-    draws, model = prepare_draws(config.ensemble.model_dump()["ranges"], load_inputs(config)[2])
+    draws, model = prepare_draws(
+        config.ensemble.model_dump()["ranges"], config, load_inputs(config)[2]
+    )
     keys, values = [draw.name for draw in draws], np.concatenate(draw_member(draws, 0, 0))
     member, weights = member_maker(config, model, keys)(values)
 

@@ -9,3 +9,4 @@ MAX_SWEEP_JOBS = 1_000  # combinations of the keys that are not linear
 MAX_ENSEMBLE_MEMBERS = 100_000
 MAX_FIT_PARAMETERS = 10_000
 MAX_PROPOSALS = 500
+MAX_AMOUNT = 1_000_000  # of a factor or multiplier in a config, so that no score overflows

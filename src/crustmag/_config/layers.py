@@ -37,6 +37,7 @@ class Settings:
 
         A key that ends in "+" appends to its list, after the other keys are set.
         """
+        written = _built_in_types(written)
         plain = {key: value for key, value in written.items() if not appends(str(key))}
         settings = self._replaced(plain, places, folder)
         for key in written:
@@ -68,11 +69,7 @@ class Settings:
             with problems.collect():
                 full[key] = _full_form(key, value, folder, layer)
         problems.raise_if_any()
-        inherited = {
-            path: place
-            for path, place in self.places.items()
-            if isinstance(_at(layer.tree, path[:-1]), Mapping | None)
-        }
+        inherited = {path: at for path, at in self.places.items() if not _sets(layer.tree, path)}
         return Settings(_merge(self.tree, full, ()), inherited | layer.places)
 
 
@@ -80,6 +77,22 @@ def appends(key: str) -> bool:
     """Whether a dotted key ends in the mark "+", and not in a name that does."""
     section = split_key(key)[:-1]
     return key.endswith("+") and (section == ("sweep",) or section not in OPEN_SECTIONS)
+
+
+def _built_in_types(value: Any) -> Any:
+    """With lists and Python's numbers in place of those of NumPy, pandas and xarray."""
+    if isinstance(value, Mapping):
+        return {key: _built_in_types(item) for key, item in value.items()}
+    if hasattr(value, "__array__"):
+        value = value.__array__().tolist()
+    return [*map(_built_in_types, value)] if isinstance(value, list | tuple) else value
+
+
+def _sets(tree: Any, path: KeyPath) -> bool:
+    """Whether the tree holds this key, or a single value in place of a section above it."""
+    if not path or not isinstance(tree, Mapping):
+        return True
+    return path[0] in tree and _sets(tree[path[0]], path[1:])
 
 
 def _at(tree: Any, path: KeyPath) -> Any:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
-from crustmag._base.limits import MAX_PROPOSALS
+from crustmag._base.limits import MAX_AMOUNT, MAX_PROPOSALS
 
 FORMAT = 1
 
@@ -26,8 +26,9 @@ def _rock_list(value: Any) -> Any:
 
 Number = Annotated[float, BeforeValidator(_not_a_boolean)]
 Whole = Annotated[int, BeforeValidator(_not_a_boolean)]
-Amount = Annotated[Number, Field(ge=0)]
-Susceptibility = Annotated[Amount, Field(le=20)]
+Bound = Annotated[Number, Field(ge=0)]
+Amount = Annotated[Bound, Field(le=MAX_AMOUNT)]
+Susceptibility = Annotated[Bound, Field(le=20)]
 Degree = Annotated[Whole, Field(ge=1)]
 Names = Annotated[list[str], BeforeValidator(_as_list)]
 RockList = Annotated[list[str], BeforeValidator(_rock_list), Field(min_length=1)]
@@ -102,7 +103,7 @@ class Degrees(Section):
 
 
 class Scoring(Section):
-    altitude_km: Annotated[Amount, Field(le=5000)]
+    altitude_km: Annotated[Bound, Field(le=5000)]
     misfit_min: Degree
     misfit_max: Degree
     max_degree: Degree | None
@@ -191,11 +192,11 @@ class Fit(Section):
     by: Literal["province", "group", "type", "class"]
     parameters: Names
     min: Amount
-    max: Amount | None
-    bounds: dict[str, tuple[Amount, Amount | None]]
+    max: Bound | None
+    bounds: dict[str, tuple[Amount, Bound | None]]
     locked: Names
     damping: Annotated[Number, Field(gt=0)] | None
-    altitude_km: Annotated[Amount, Field(le=5000)]
+    altitude_km: Annotated[Bound, Field(le=5000)]
     seed: Annotated[Whole, Field(ge=0)]
 
 
@@ -267,7 +268,7 @@ class Config(Section):
     multipliers: dict[str, Amount]
     scale: Amount
     scales: Scales
-    level: Number
+    level: Annotated[Number, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT)]
     calibration: Calibration
     tests: Tests | None
     derived: Names

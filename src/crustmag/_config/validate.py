@@ -4,6 +4,7 @@ import itertools
 import math
 import typing
 from collections.abc import Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -11,7 +12,7 @@ from pydantic import BaseModel, ValidationError
 from crustmag._base import limits
 from crustmag._base.errors import InputError, Problems, did_you_mean
 from crustmag._base.grid import coarsest_resolution
-from crustmag._config.keys import OPEN_SECTIONS, KeyPath, is_linear, split_key, with_value
+from crustmag._config.keys import OPEN_SECTIONS, KeyPath, is_linear, split_key
 from crustmag._config.layers import Settings
 from crustmag._config.schema import FORMAT, Config, ThicknessSource
 from crustmag._config.sources import OCEAN, SOURCE_KINDS
@@ -78,12 +79,13 @@ def validate(settings: Settings) -> Config:
 def variant(
     config: Config, values: Mapping[str, Any], place: str, *, alone: bool = False
 ) -> Config:
-    """`config` with dotted keys set and no sweep. `alone` skips the checks between keys."""
+    """`config` without its sweep, and with dotted keys set as `--set` sets them.
+
+    `alone` skips the checks between keys.
+    """
     tree: dict[str, Any] = config.model_dump(exclude={"sweep"}) | {"sweep": {}}
-    for key, value in values.items():
-        for dotted in [f"{key}.{name}" for name in tree[key]] if key == "factors" else [key]:
-            tree = with_value(tree, split_key(dotted), value)
-    changed = _typed(Settings(tree, {(key,): place for key in tree}))
+    places: dict[KeyPath, str] = {split_key(key)[:1]: place for key in values}
+    changed = _typed(Settings(tree).overlaid(values, places, Path.cwd()))
     if not alone and (conflicts := [f"{place}: {problem}" for _, problem in _conflicts(changed)]):
         raise InputError(*conflicts)
     return changed
@@ -254,9 +256,14 @@ def _sweep_faults(config: Config) -> Iterator[tuple[KeyPath, str]]:
             yield ("sweep", key), f"{key} does not change the scores, so it cannot be swept."
         elif below and top in SOURCE_KINDS:
             yield ("sweep", key), f"sweep {top} as a whole: list a name or a {{path: …}} for each."
-        elif below and top in counts:
-            yield ("sweep", key), f"the sweep sets both {top} and {key}. Keep one."
-        elif key != "factors" and is_linear(key) and isinstance(config.sweep[key][0], Mapping):
+        elif sections := [other for other in counts if _lies_within(key, other)]:
+            yield ("sweep", key), f"the sweep sets both {sections[0]} and {key}. Keep one."
+        elif is_linear(key) and any(isinstance(value, Mapping) for value in config.sweep[key]):
             yield ("sweep", key), f"sweep the keys within {key}, one by one."
         elif config.vis and top not in _FOR_READY_GRIDS:
             yield ("sweep", key), f"{key} has no effect on the ready grid in `vis`. Sweep `scale`."
+
+
+def _lies_within(key: str, section: str) -> bool:
+    path, above = split_key(key), split_key(section)
+    return len(above) < len(path) and path[: len(above)] == above

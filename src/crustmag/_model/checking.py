@@ -36,14 +36,14 @@ def check_inputs(config: Config) -> str:
         with problems.collect():
             *_, assembly = load_inputs(one)
             with problems.collect():
-                swept_parameters(linear, assembly.legend)
+                swept_parameters(linear, one, assembly.legend)
             if one is config and not config.vis:
                 provinces = len(assembly.model.provinces)
                 with problems.collect():
                     choose_groups(config.fit, assembly.model, assembly.legend.provinces.values())
                 # The default ranges need not suit a model that is never run as an ensemble.
                 if config.ensemble.ranges != load_config().ensemble.ranges:
-                    prepare_draws(config.ensemble.model_dump()["ranges"], assembly)
+                    prepare_draws(config.ensemble.model_dump()["ranges"], config, assembly)
     problems.raise_if_any()
     combinations = math.prod(map(len, config.sweep.values()))
     model_read = "a ready VIS grid" if config.vis else f"{provinces:,} provinces"

@@ -82,39 +82,54 @@ def read_parameters(config: Config, legend: Legend) -> dict[str, float]:
     """Every parameter that the model is linear in, by its key."""
     values = flatten(config.model_dump(include=_NUMBER_SECTIONS))
     values |= {ROCK_KEY + rock: value for rock, value in legend.tables.rocks.items()}
-    changes = flatten(config.model_dump(include={"susceptibility", "multipliers"}))
+    values |= _calibration(config, legend)
     problems = Problems()
-    for key, value in changes.items():
+    for key, value in _named_values(config).items():
         with problems.collect():
             values |= dict.fromkeys(parameter_keys(key, legend), value)
     problems.raise_if_any()
+    for child, parent in _parents(config, legend).items():
+        if parent in values:
+            values[child] = values[parent]
+    return values
+
+
+def _named_values(config: Config) -> dict[str, float]:
+    """The keys that name a rock, a province, a class or a crustal type."""
+    calibrated = flatten(config.calibration.multipliers, CALIBRATION_KEY)
+    return flatten(config.model_dump(include={"susceptibility", "multipliers"})) | calibrated
+
+
+def _parents(config: Config, legend: Legend) -> dict[str, str]:
+    """For each parameter that the config leaves to follow another, that other.
+
+    A crustal type goes with its class, and a part split from a province with that province.
+    """
+    parents = {}
     for key, province in legend.provinces.items():
         for prefix in (PROVINCE_KEY, MULTIPLIER_KEY) if province.split_from else ():
-            if (shared := values.get(f"{prefix}{province.split_from}")) is not None:
-                values.setdefault(prefix + key, shared)
-    return values | _calibration(config, legend)
+            parents[prefix + key] = f"{prefix}{province.split_from}"
+        if (kind := name_key(province.crust_type or "")) and kind not in CLASSES:
+            of_class = CALIBRATION_KEY + (province.description.crust_class or "")
+            parents.setdefault(CALIBRATION_KEY + kind, of_class)
+    own = {one for key in _named_values(config) for one in parameter_keys(key, legend)}
+    return {child: parent for child, parent in parents.items() if child not in own}
 
 
 def _calibration(config: Config, legend: Legend) -> dict[str, float]:
-    """A crustal type that the calibration does not list goes with its class."""
+    """The offset, and a multiplier of 1 for each class and crustal type."""
     given = config.calibration
     if given.by is None and (given.multipliers or given.offset):
         raise InputError("calibration: has numbers, so calibration.by must be class or type.")
-    listed = {name_key(name): value for name, value in given.multipliers.items()}
-    values = {kind: listed.get(kind, 1.0) for kind in CLASSES}
-    for province in legend.provinces.values():
-        if kind := name_key(province.crust_type or ""):
-            of_class = listed.get(province.description.crust_class or "", 1.0)
-            values.setdefault(kind, listed.get(kind, of_class))
-    if legend.provinces and (unknown := sorted(listed.keys() - values.keys())):
+    types = (name_key(province.crust_type or "") for province in legend.provinces.values())
+    kinds = dict.fromkeys([*CLASSES, *filter(None, types)])
+    if legend.provinces and (unknown := sorted({*map(name_key, given.multipliers)} - {*kinds})):
         more = f" and {len(unknown) - 1} more" * (len(unknown) > 1)
         warn(
             f'calibration.multipliers: no class or crustal type is named "{unknown[0]}"{more}, '
-            f"so nothing is multiplied.{did_you_mean(unknown[0], values, list_up_to=0)}"
+            f"so nothing is multiplied.{did_you_mean(unknown[0], kinds, list_up_to=0)}"
         )
-    return {CALIBRATION_KEY + kind: one for kind, one in values.items()} | {
-        OFFSET_KEY: given.offset
-    }
+    return {CALIBRATION_KEY + kind: 1.0 for kind in kinds} | {OFFSET_KEY: given.offset}
 
 
 def parameter_keys(key: str, legend: Legend) -> tuple[str, ...]:
@@ -133,11 +148,13 @@ def parameter_keys(key: str, legend: Legend) -> tuple[str, ...]:
         if key.startswith(prefix):
             return (prefix + look_up(key.removeprefix(prefix), known, key),)
     if key.startswith(CALIBRATION_KEY):
-        return (name_key(key),)
+        return (CALIBRATION_KEY + name_key(key.removeprefix(CALIBRATION_KEY)),)
     return FACTOR_KEYS if key == "factors" else (key,)
 
 
-def swept_parameters(keys: Iterable[str], legend: Legend) -> dict[str, tuple[str, ...]]:
+def swept_parameters(
+    keys: Iterable[str], config: Config, legend: Legend
+) -> dict[str, tuple[str, ...]]:
     """The parameters that each of several linear keys sets. No two may set the same one."""
     found = {key: parameter_keys(key, legend) for key in keys}
     setter: dict[str, str] = {}
@@ -145,6 +162,9 @@ def swept_parameters(keys: Iterable[str], legend: Legend) -> dict[str, tuple[str
         for parameter in parameters:
             if setter.setdefault(parameter, key) != key:
                 raise InputError(f"{setter[parameter]} and {key} set the same value. Keep one.")
+    for child, parent in _parents(config, legend).items():
+        if parent in setter and child not in setter:
+            found[setter[parent]] += (child,)
     return found
 
 

@@ -28,7 +28,7 @@ def write_batch(
     from crustmag._model.fields import prepare_induction, prepare_scorer
     from crustmag._studies.ensemble.draws import member_maker, prepare_draws
 
-    draws, model = prepare_draws(draws_from["ranges"], assembly)
+    draws, model = prepare_draws(draws_from["ranges"], config, assembly)
     keys = [parameter for draw in draws for parameter in draw.parameters]
     make_member = member_maker(config, model, keys)
     scorer = prepare_scorer(config)

@@ -26,7 +26,7 @@ def write_responses(
 
     scorer = prepare_scorer(config)
     induction = prepare_induction(config, config.scored_degrees, threads)
-    variables = swept_parameters(linear_keys, assembly.legend)
+    variables = swept_parameters(linear_keys, config, assembly.legend)
     expansion = expand(assembly.model, induction, scorer, variables)
     stored = {
         "monomials": expansion.monomials,

@@ -20,7 +20,7 @@ from crustmag._studies.ensemble.moments import Draw
 
 
 def prepare_draws(
-    ranges: Mapping[str, Mapping[str, Any]], assembly: Assembly
+    ranges: Mapping[str, Mapping[str, Any]], config: Config, assembly: Assembly
 ) -> tuple[list[Draw], LinearModel]:
     """The draws, and the model in which they are parameters.
 
@@ -38,7 +38,7 @@ def prepare_draws(
         PROVINCE_KEY + k.removeprefix(MULTIPLIER_KEY) for k in used if k.startswith(MULTIPLIER_KEY)
     }
 
-    named = swept_parameters((key for key in ranges if not key.endswith(".*")), legend)
+    named = swept_parameters((key for key in ranges if not key.endswith(".*")), config, legend)
     taken = {parameter for parameters in named.values() for parameter in parameters}
     draws, problems = [], Problems()
     for key, given in ranges.items():
