@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 import tarfile
 from pathlib import Path
 
@@ -94,7 +95,8 @@ def test_each_stored_adoption_is_undone(tmp_path, monkeypatch):
 def test_the_first_release_s_fit_is_adopted_and_undone(tmp_path, monkeypatch):
     monkeypatch.chdir(unpack("5b70fe7", tmp_path))
     table = Path("provinces.csv").read_bytes()
-    invoke("adopt", "fit", "--from", "results/iterations/fit")
+    shutil.copy("results/iterations/fit/field.nc", "results/fit")  # The archive has it once.
+    invoke("adopt", "fit")
     fitted = read_json(Path("results/fit/score.json"))["misfit"]
     assert scores_of("config.yaml")["misfit"] == pytest.approx(fitted, rel=1e-6)
     invoke("adopt", "undo")
