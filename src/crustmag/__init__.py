@@ -13,16 +13,22 @@ if TYPE_CHECKING:
     from crustmag._field.scores import Scores
     from crustmag._model.model import Model, load_model
     from crustmag._present.results import plot, save
+    from crustmag._runs.finished_run import load_run
     from crustmag._runs.steps import forward, run, score
+    from crustmag._studies.compare.comparison import compare
+    from crustmag._studies.region.study import region
 
 __all__ = [
     "InputError",
     "InputWarning",
     "Model",
     "Scores",
+    "compare",
     "forward",
     "load_model",
+    "load_run",
     "plot",
+    "region",
     "run",
     "save",
     "score",
@@ -32,6 +38,9 @@ __all__ = [
 _HOMES = {
     "Model": "_model.model",
     "load_model": "_model.model",
+    "load_run": "_runs.finished_run",
+    "compare": "_studies.compare.comparison",
+    "region": "_studies.region.study",
     "forward": "_runs.steps",
     "plot": "_present.results",
     "save": "_present.results",

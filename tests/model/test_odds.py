@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from crustmag._studies.unmapped.posterior import condition
-from crustmag._studies.unmapped.prior import Prior
-from crustmag._studies.unmapped.process import Process
 
 from crustmag._base.grid import Grid
 from crustmag._config.load import load_config
 from crustmag._model.fields import read_main_field
 from crustmag._studies.compare.odds import Odds, weigh
+from crustmag._studies.unmapped.posterior import condition
+from crustmag._studies.unmapped.prior import Prior
+from crustmag._studies.unmapped.process import Process
 
 
 @pytest.fixture(scope="module")

@@ -12,17 +12,15 @@ from click.testing import CliRunner
 
 import crustmag
 from crustmag._cli.main import main
+from crustmag._model.prediction import NO_PROVINCES, prediction_of
 from crustmag._present.report.comparison_page import comparison_page
 from crustmag._present.text.comparison_text import comparison_text
 from crustmag._present.text.comparison_verdict import headline
-from crustmag._runs.finished_run import read_run
-from crustmag._runs.province_layer import ProvinceLayer
-from crustmag._studies.compare.comparison import compare_runs
+from crustmag._runs.finished_run import load_run
+from crustmag._studies.compare.comparison import compare as compare_models
 from crustmag._studies.compare.input_changes import input_changes
-from crustmag._studies.region.outline import find_region
 
 EDITED = "<i>edited</i>"
-NO_PROVINCES = ProvinceLayer([], np.empty(0, dtype=object))
 
 
 @pytest.fixture
@@ -38,7 +36,7 @@ def compare(refined, tmp_path, monkeypatch):
 
 @pytest.fixture
 def initial(refined):
-    return read_run("initial", refined / "results")
+    return load_run("initial", refined / "results")
 
 
 def test_iterations_by_name(refined, names, tmp_path, monkeypatch, open_page):
@@ -71,7 +69,7 @@ def test_iterations_by_name(refined, names, tmp_path, monkeypatch, open_page):
 
 def test_provinces_agree_with_the_runs_own_tables(refined):
     folders = [refined / "results", refined / "results/fit"]
-    comparison = compare_runs(*(read_run(str(folder), refined) for folder in folders))
+    comparison = compare_models(*(load_run(str(folder), refined) for folder in folders))
     large = {}
     for folder, column in zip(folders, ("rms_before", "rms_after"), strict=True):
         with (folder / "provinces.csv").open(encoding="utf-8") as file:
@@ -97,7 +95,7 @@ def test_a_run_and_its_own_iteration_are_the_same(refined, compare):
 
 
 def test_one_model_at_other_degrees_and_altitude_has_the_same_residual(initial, ready_grid):
-    comparison = compare_runs(initial, read_run(str(ready_grid), ready_grid))
+    comparison = compare_models(initial, load_run(str(ready_grid), ready_grid))
     residuals = comparison.residuals
     assert (residuals.degrees, residuals.altitude_km) == ((18, 40), 450)
     np.testing.assert_allclose(*residuals.maps, atol=1e-4)
@@ -107,16 +105,20 @@ def test_one_model_at_other_degrees_and_altitude_has_the_same_residual(initial, 
     assert "over the outlines of initial" in text
 
 
+def times(field, factor, plus=0.0):
+    return replace(field, values=factor * field.values + plus)
+
+
 def test_other_observed_field(initial):
-    other = replace(initial, observed=1.01 * initial.observed)
-    text = comparison_text(compare_runs(initial, other))
+    other = replace(initial, observed=times(initial.observed, 1.01))
+    text = comparison_text(compare_models(initial, other))
     assert "The observed fields differ" in text and "The misfit of B" not in text
 
 
 def test_no_degree_in_common(initial, tmp_path, open_page):
     other = replace(initial, score=initial.score | {"degrees": [50, 80]})
     page = tmp_path / "report.html"
-    page.write_text(comparison_page(compare_runs(initial, other)), encoding="utf-8")
+    page.write_text(comparison_page(compare_models(initial, other)), encoding="utf-8")
     assert "share no degree (16–45 and 50–80)" in open_page(page, 360).inner_text(".notice")
 
 
@@ -168,7 +170,7 @@ def test_bad_runs_are_refused_together(refined, compare, tmp_path, name, content
 
 def scaled(run, factor):
     """The same model at another strength, with the scores that follow."""
-    score, predicted = run.score, run.observed - run.residual
+    score = run.score
     zero, best = score["misfit_zero_model"], score["best_scale"]
     power = (score["misfit"] - zero) / (1 - 2 * best)
     powers = [factor**2 * one for one in score["by_degree"]["predicted_power"]]
@@ -177,7 +179,7 @@ def scaled(run, factor):
         "correlation": score["correlation"] * (factor > 0),
         "by_degree": score["by_degree"] | {"predicted_power": powers},
     }
-    return replace(run, score=score | changed, residual=run.observed - factor * predicted)
+    return replace(run, score=score | changed, coefficients=times(run.coefficients, factor))
 
 
 @pytest.mark.parametrize("where", [None, "60/140/40/75"])
@@ -186,23 +188,26 @@ def scaled(run, factor):
     [(0.001, "is only 0.001 times as strong"), (0, "a lower misfit only by its amplitude")],
 )
 def test_vanishing_is_not_praised(initial, where, factor, verdict):
-    region = where and find_region(where, [initial])
-    comparison = compare_runs(initial, scaled(initial, factor), region)
+    comparison = compare_models(initial, scaled(initial, factor), region=where)
     assert verdict in headline(comparison)
     assert "from amplitude alone" in comparison_text(comparison)
 
 
 def test_noise_and_ripples_are_no_change(initial):
-    noise = np.random.default_rng(0).normal(0, 0.05, initial.residual.shape)
-    noisy = compare_runs(initial, replace(initial, residual=initial.residual + noise))
+    noise = np.random.default_rng(0).normal(0, 0.001, initial.residual.values.shape)
+    noisy = compare_models(
+        initial, replace(initial, coefficients=times(initial.coefficients, 1, noise))
+    )
     assert len(noisy.that_got("same")) == len(noisy.provinces.rows)
 
     model = crustmag.load_model("default", {"grid.resolution": 2, "degrees.max": 45})
     box = shapely.box(14, 2, 24, 8)
-    before = model.field.residual.to_numpy()
+    before = prediction_of(model).coefficients.values
     model.redraw("Body", box, vis=6.0)
-    change = model.field.residual.to_numpy() - before
-    edited = compare_runs(initial, replace(initial, residual=initial.residual + change))
+    change = prediction_of(model).coefficients.values - before
+    edited = compare_models(
+        initial, replace(initial, coefficients=times(initial.coefficients, 1, change))
+    )
     moved = np.array([row["outcome"] != "same" for row in edited.provinces.rows])
     assert 0 < moved.sum() < 100
     assert shapely.distance(edited.provinces.shapes[moved], box).max() < 50
@@ -237,7 +242,7 @@ ADOPTED = CALIBRATED | {"tuned": "adopted", "changed_since_tuning": True, "corre
 )
 def test_a_gain_from_the_data_needs_a_test(initial, first, second, verdict):
     runs = [replace(initial, score=initial.score | more) for more in (first, second)]
-    comparison = compare_runs(*(replace(run, provinces=NO_PROVINCES) for run in runs))
+    comparison = compare_models(*(replace(run, provinces=NO_PROVINCES) for run in runs))
     assert verdict in headline(comparison)
     label = second.get("tuned", "fitted").replace("adopted", "partly adopted")
     assert f"B: initial ({label}" in comparison_text(comparison)
@@ -260,6 +265,6 @@ def test_keys_that_an_older_run_lacks_are_no_change(initial):
 
 
 def test_an_edit_with_rocks_of_its_own_is_listed(refined, names):
-    changes, _ = input_changes(*(read_run(n, refined / "results") for n in ("initial", EDITED)))
+    changes, _ = input_changes(*(load_run(n, refined / "results") for n in ("initial", EDITED)))
     (added,) = (one for one in changes["Provinces"] if one.what == names.markup)
     assert added.after.endswith("basalt; granite")

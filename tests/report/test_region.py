@@ -2,9 +2,10 @@
 
 import csv
 import json
-from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from click.testing import CliRunner
@@ -12,15 +13,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from small_world import write_polygons
 
+import crustmag
 from crustmag._base.errors import InputError
 from crustmag._base.grid import Grid
 from crustmag._cli.main import main
-from crustmag._present.figures.region_view import View, edges
-from crustmag._runs.finished_run import FinishedRun, read_run
-from crustmag._runs.province_layer import ProvinceLayer
+from crustmag._model.prediction import NO_PROVINCES, ProvinceLayer
+from crustmag._runs.finished_run import load_run
 from crustmag._studies.region.outline import find_region
 from crustmag._studies.region.profile import parse_line, take_profile
 from crustmag._studies.region.scores import local_scores
+from crustmag._studies.region.view import View, edges
 
 R = 6371.2
 GRID = Grid(180)
@@ -30,7 +32,7 @@ LAYER = ProvinceLayer(
     [{"name": "West", "group": "Belt"}, {"name": "East", "group": "Belt"}, {"name": "1/2/3/4"}],
     np.array([shapely.box(170, 0, 180, 9), shapely.box(-180, 0, -175, 9), shapely.box(0, 0, 5, 5)]),
 )
-RUN = FinishedRun("run", Path("nowhere"), {}, {}, Z, Z, LAYER)
+RUN = SimpleNamespace(provinces=LAYER, proposals=NO_PROVINCES)
 
 
 def outline(text):
@@ -94,10 +96,10 @@ def test_bad_regions(text, cause):
 @pytest.mark.parametrize(("line", "degrees"), [("30,80/-150,70", 30), ("160,0/180,0/-170,0", 30)])
 def test_a_profile_over_a_pole_or_the_date_line(line, degrees):
     profile = take_profile(parse_line(line), {"observed": X + 2 * Y + Z}, LAYER)
-    lon, lat = np.radians([profile.longitudes, profile.latitudes])
+    lon, lat = np.radians([profile["lon"], profile["lat"]])
     exact = np.cos(lat) * (np.cos(lon) + 2 * np.sin(lon)) + np.sin(lat)
-    np.testing.assert_allclose(profile.values["observed"], exact, atol=3e-4)
-    assert profile.distance_km[-1] == pytest.approx(R * np.radians(degrees))
+    np.testing.assert_allclose(profile["observed_nt"], exact, atol=3e-4)
+    assert profile["distance_km"].max() == pytest.approx(R * np.radians(degrees))
 
 
 @pytest.mark.parametrize(
@@ -109,9 +111,31 @@ def test_bad_profiles(line):
 
 
 def test_the_whole_globe_scores_as_the_run(refined):
-    run = read_run("initial", refined / "results")
-    local = local_scores(run.observed, run.observed - run.residual, outline("-180/180/-90/90"))
+    run = load_run("initial", refined / "results")
+    local = crustmag.region(run, "-180/180/-90/90")
     assert local.correlation == pytest.approx(run.score["correlation"], abs=1e-4)
+
+
+def test_a_model_and_its_stored_run_give_the_same(refined, names, tmp_path):
+    run, model = crustmag.load_run(refined / "results"), crustmag.load_model(refined)
+    stored, live = (crustmag.region(one, names.markup) for one in (run, model))
+    assert repr(stored) == repr(live)
+    pd.testing.assert_frame_equal(stored.profile, live.profile, atol=1e-5)
+    comparison = crustmag.compare(run, model)
+    assert comparison.changes == {}
+    np.testing.assert_allclose(*comparison.residuals.maps, atol=1e-5)
+
+    box = shapely.box(170, 0, 190, 20)
+    before = crustmag.region(model, box)
+    model.redraw("Body", box, vis=9.0)
+    assert crustmag.region(model, box).rms_predicted > 2 * before.rms_predicted
+    assert before.prediction.vis[100, 0] < 9
+
+
+@pytest.mark.parametrize("given", [5, shapely.Point(0, 0), shapely.box(3e5, 7e6, 4e5, 8e6)])
+def test_an_outline_must_be_a_polygon_in_degrees(given):
+    with pytest.raises(InputError, match="polygon"):
+        outline(given)
 
 
 def test_the_command(refined, names, tmp_path, monkeypatch):

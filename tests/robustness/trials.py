@@ -17,7 +17,7 @@ from small_world import small_config
 from crustmag._base.bundle import ROOT
 from crustmag._base.errors import InputError
 from crustmag._config.yaml_file import to_yaml
-from crustmag._runs.finished_run import read_run
+from crustmag._runs.finished_run import load_run
 from crustmag._runs.run_folder import RESULTS
 
 TABLE = "name,class,rocks\nShield,archean,granite;basalt\nAndes,arc,\nAlps,phanerozoic,\n"
@@ -66,7 +66,7 @@ class Project:
     def is_finished(self):
         """Whether `compare` takes the folder for a finished run."""
         with suppress(InputError):
-            return bool(read_run(str(self.out), self.out))
+            return bool(load_run(str(self.out), self.out))
         return False
 
     def scale_against(self, other):

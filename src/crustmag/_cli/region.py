@@ -1,5 +1,6 @@
 """The command that looks at one region."""
 
+import os
 from pathlib import Path
 
 import click
@@ -52,22 +53,35 @@ def region(
     crustmag region "proposal 1"
     crustmag region survey.gpkg --run initial
     """
-    from crustmag._runs.finished_run import is_run_folder, read_run
-    from crustmag._runs.region import refuse_to_overwrite, region_text, write_region
+    from crustmag._present.results import region as output
+    from crustmag._runs.finished_run import is_run_folder, load_run
     from crustmag._studies.region.outline import find_region
     from crustmag._studies.region.profile import parse_line
+    from crustmag._studies.region.study import region as study
 
     problems = Problems()
     with problems.collect():
         if run is None and not is_run_folder(results):
             raise InputError(f"{results}: is no run folder. Run `crustmag run`, or give --run.")
-        finished = read_run(str(results) if run is None else run, results)
+        finished = load_run(str(results) if run is None else run, results)
         found = find_region(name, [finished], layer)
     with problems.collect():
         line = None if profile is None else parse_line(profile)
     with problems.collect():
-        refuse_to_overwrite(out)
+        check_out(out)
+        output.refuse_to_overwrite(out)
     problems.raise_if_any()
-    local = write_region(out, finished, found, line)
-    click.echo(region_text(finished, found, local))
+    result = study(finished, found, profile=line)
+    output.save(result, out)
+    click.echo(output.text(result))
     click.echo(f"\nMaps:    {out / 'maps.png'}\nProfile: {out / 'profile.png'}")
+
+
+def check_out(out: Path) -> None:
+    from crustmag._runs.finished_run import is_run_folder
+
+    cure = "Choose another folder with --out."
+    if os.path.lexists(out) and not out.is_dir():
+        raise InputError(f"{out}: is a file, not a folder. {cure}")
+    if is_run_folder(out):
+        raise InputError(f"{out}: is a run folder, with results of its own. {cure}")

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from crustmag._base.bundle import RESOURCES
-from crustmag._base.errors import InputError, did_you_mean
+from crustmag._base.errors import InputError, Problems, did_you_mean
 from crustmag._io import datasets
+from crustmag._io.checksums import checksum
 from crustmag._io.grids.formats import crust_files, grid_files
 from crustmag._io.polygons.files import polygon_files
 
@@ -179,3 +180,33 @@ def sources_in(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 
     map_sources(settings, note)
     yield from sorted(found)
+
+
+def checksums_in(settings: Mapping[str, Any]) -> dict[str, dict[str, str | None]]:
+    """Each source's files. Those of a dataset are known before it is downloaded."""
+    found: dict[str, dict[str, str | None]] = {}
+    problems = Problems()
+    for source, kind in sources_in(settings):
+        if dataset := None if Path(source).is_absolute() else datasets.find(source):
+            found[source] = {str(file.path): file.sha256 for file in dataset.files}
+            continue
+        with problems.collect():
+            found[source] = {str(file): checksum(file) for file in files_of(source, kind)}
+            if unread := [path for path, sha in found[source].items() if sha is None]:
+                cause = "is a folder, not a file" if Path(unread[0]).is_dir() else "cannot be read"
+                raise InputError(f"{unread[0]}: {cause}.")
+    problems.raise_if_any()
+    return found
+
+
+def describe(settings: Mapping[str, Any], checksums: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """Each source with its credit and its files' checksums, as provenance.json lists them."""
+    credits = credits_in(settings)
+    return [
+        {
+            "source": source,
+            "credit": credits.get(source),
+            "sha256": {Path(path).name: sha for path, sha in files.items()},
+        }
+        for source, files in checksums.items()
+    ]

@@ -79,6 +79,17 @@ def vertical_field(model: Coefficients, grid: Grid, altitude_km: float) -> Array
     return vertical_field_on_rings(model, rings, grid.columns, grid.longitudes[0], altitude_km)
 
 
+def from_vertical_field(field: Array, lmin: int, lmax: int, altitude_km: float) -> Coefficients:
+    """The inverse of `vertical_field`, exact on a grid with more rings than `lmax`."""
+    # Cell-centred rings are those of Fejér's first rule. ducc0 takes them from north to south.
+    west = np.radians(Grid(len(field)).longitudes[0]) % (2 * np.pi)
+    alm = sht.analysis_2d(map=field[None, ::-1], spin=0, lmax=lmax, geometry="F1", phi0=west)
+    (degree, order), (place, scale) = degrees_and_orders(lmin, lmax), schmidt_to_ducc(lmin, lmax)
+    decay = (REFERENCE_RADIUS_KM / (REFERENCE_RADIUS_KM + altitude_km)) ** (degree + 2)
+    values = alm.view(float)[0, place] * np.where(order == 0, 1, 2) / scale
+    return Coefficients(-values / ((degree + 1) * decay), lmin, lmax)
+
+
 def vertical_field_on_rings(
     model: Coefficients, colatitudes: Array, points: int, west: float, altitude_km: float
 ) -> Array:

@@ -12,7 +12,7 @@ from crustmag._config.load import load_config
 from crustmag._config.schema import Config
 from crustmag._config.validate import sweep_variants
 from crustmag._io import datasets
-from crustmag._io.checksums import checksum, digest
+from crustmag._io.checksums import digest
 from crustmag._model.grids import thickness_models
 from crustmag._model.sources import SOURCES
 from crustmag._runs.lineage import Lineage
@@ -33,7 +33,7 @@ def describe_run(config: Config, out: Path, goals: Sequence[str]) -> dict[str, A
     variants = sweep_variants(config.model_copy(update={"sweep": sweep}))
     models = {"configured": config} | {f"sweep-{n}": one for n, one in enumerate(variants)}
     settings = _settings(config)
-    checksums = _checksums(settings)
+    checksums = sources.checksums_in(settings)
     fingerprints = {goal: _fingerprint(settings, checksums, goal) for goal in MARKS}
     for goal in MARKS.keys() - {"all", *goals}:
         if (out / goal).is_dir() and fingerprint_in(out, goal) != fingerprints[goal]:
@@ -89,23 +89,6 @@ def _settings(config: Config) -> Settings:
     return settings | {"iteration": {"name": None, "note": "", "parent": None}}
 
 
-def _checksums(settings: Mapping[str, Any]) -> dict[str, dict[str, str | None]]:
-    """Each source's files. Those of a dataset are known before it is downloaded."""
-    found: dict[str, dict[str, str | None]] = {}
-    problems = Problems()
-    for source, kind in sources.sources_in(settings):
-        if dataset := None if Path(source).is_absolute() else datasets.find(source):
-            found[source] = {str(file.path): file.sha256 for file in dataset.files}
-            continue
-        with problems.collect():
-            found[source] = {str(file): checksum(file) for file in sources.files_of(source, kind)}
-            if unread := [path for path, sha in found[source].items() if sha is None]:
-                cause = "is a folder, not a file" if Path(unread[0]).is_dir() else "cannot be read"
-                raise InputError(f"{unread[0]}: {cause}.")
-    problems.raise_if_any()
-    return found
-
-
 def _fingerprint(settings: Settings, checksums: Mapping[str, Any], goal: str) -> str:
     """The same for two runs whose models agree in settings and in the inputs' content."""
     apart = {"sweep", "flat_tolerance", "iteration", "propose", *MARKS} - {goal}
@@ -118,7 +101,7 @@ def _fingerprint_of_kept(folder: Path) -> str | None:
     """What an iteration's fingerprint would be today, since new keys change them all."""
     try:
         settings = _settings(load_config(folder))
-        return _fingerprint(settings, _checksums(settings), "all")
+        return _fingerprint(settings, sources.checksums_in(settings), "all")
     except InputError:
         return None
 

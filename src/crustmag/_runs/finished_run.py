@@ -2,44 +2,96 @@
 
 import os
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from crustmag._base.arrays import Array
-from crustmag._base.errors import InputError, did_you_mean
+from crustmag._base.errors import InputError, did_you_mean, warn
+from crustmag._config import sources
+from crustmag._config.load import load_config
+from crustmag._field.coefficients import Coefficients
+from crustmag._field.harmonics import from_vertical_field
+from crustmag._io.checksums import checksum
+from crustmag._io.gauss.read import read_coefficients
 from crustmag._io.results import read_json, read_variable
+from crustmag._io.tables.geology import read_rocks
+from crustmag._model.fields import read_main_field
+from crustmag._model.prediction import NO_PROVINCES, Prediction, ProvinceLayer
 from crustmag._runs import iterations
-from crustmag._runs.province_layer import ProvinceLayer, read_province_layer
+from crustmag._runs.province_layer import read_province_layer
 
 _NEEDED = {
     "score.json": ("misfit", "misfit_zero_model", "correlation", "degrees", "by_degree"),
     "provenance.json": ("config", "inputs", "packages", "fitted"),
 }
-_FILES = (*_NEEDED, "field.nc", "provinces.gpkg")
+_FILES = (*_NEEDED, "field.nc", "provinces.gpkg", "model.shc", "vis.nc")
 
 
-@dataclass(frozen=True)
-class FinishedRun:
-    """`name` is as the user gave it. `observed` and `residual` are maps of the vertical field."""
+@dataclass(frozen=True, repr=False, eq=False)
+class FinishedRun(Prediction):
+    """`name` is as the user gave it."""
 
-    name: str
     folder: Path
-    score: dict[str, Any]
-    provenance: dict[str, Any]
-    observed: Array
-    residual: Array
-    provinces: ProvinceLayer
+
+    @cached_property
+    def proposals(self) -> ProvinceLayer:
+        path = self.folder / "proposals.gpkg"
+        return read_province_layer(path, "proposals") if path.is_file() else NO_PROVINCES
+
+    @cached_property
+    def main_field(self) -> Coefficients:
+        try:
+            return read_main_field(load_config("default", self._settings("main_field", "epoch")))
+        except InputError as error:
+            warn(f"{error} IGRF-14 stands in for that main field.")
+            return read_main_field(load_config())
+
+    def rocks(self) -> dict[str, float] | None:
+        values: dict[str, float] = {}
+        try:
+            for table in self.provenance["config"]["rocks"]:
+                path = self._unchanged(table["path"])
+                values |= read_rocks(path, encoding=table["encoding"], sheet=table["sheet"])
+        except InputError:
+            return None
+        return values
+
+    def _settings(self, *keys: str) -> dict[str, Any]:
+        """These keys of the run's config, with the user's files where they now are."""
+
+        def found(source: str, _: str) -> str:
+            return str(self._unchanged(source)) if Path(source).is_absolute() else source
+
+        config = self.provenance["config"]
+        return sources.map_sources({key: config[key] for key in keys}, found)
+
+    def _unchanged(self, source: str) -> Path:
+        """An input as the run read it: where it was, or else the copy that an iteration keeps."""
+        (files,) = (one["sha256"] for one in self.provenance["inputs"] if one["source"] == source)
+        own = sources.locate(source) if source in sources.BUILT_IN else Path(source)
+        patterns = ("inputs/**/*", f"{iterations.FOLDER}/*/inputs/**/*")
+        copies = [one for at in patterns for one in self.folder.glob(at) if one.name == own.name]
+        for path in (own, *copies):
+            folder = path if path.is_dir() else path.parent
+            if all(checksum(folder / name) == sha for name, sha in files.items()):
+                return path
+        raise InputError(f"{source}: has changed or gone since {self.name} was run.")
 
 
-def read_run(name: str, results: Path) -> FinishedRun:
-    """The run in the folder `name`, or else the iteration of that name in `results`."""
-    folder = _find(name, results)
+def load_run(
+    name: str | os.PathLike[str], results: str | os.PathLike[str] = "results"
+) -> FinishedRun:
+    """A stored run for `region` and `compare`: a run folder, or an iteration of `results`."""
+    folder = _find(os.fspath(name), Path(results))
     if missing := [file for file in _FILES if not (folder / file).is_file()]:
         raise InputError(f"{folder}: is no finished run, as it lacks {', '.join(missing)}.")
     score, provenance = (_read_record(folder / file) for file in _NEEDED)
-    observed, residual = (read_variable(folder / "field.nc", n) for n in ("observed", "residual"))
+    (low, high), field = score["degrees"], read_variable(folder / "field.nc", "observed")
+    observed = from_vertical_field(field, low, high, score["altitude_km"])
+    model = read_coefficients(folder / "model.shc", from_degree=low).band(low, high)
     provinces = read_province_layer(folder / "provinces.gpkg")
-    return FinishedRun(name, folder, score, provenance, observed, residual, provinces)
+    vis = read_variable(folder / "vis.nc", "vis")
+    return FinishedRun(os.fspath(name), score, provenance, model, observed, vis, provinces, folder)
 
 
 def is_run_folder(folder: Path) -> bool:

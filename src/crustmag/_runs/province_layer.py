@@ -1,19 +1,11 @@
 """A run's provinces.gpkg or proposals.gpkg, read back."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
 
-import numpy as np
 import shapely
 
 from crustmag._base.errors import InputError
-
-
-class ProvinceLayer(NamedTuple):
-    """Rows in the order of where to look next, without their blank cells, and their outlines."""
-
-    rows: list[dict[str, Any]]
-    shapes: np.ndarray
+from crustmag._model.prediction import ProvinceLayer
 
 
 def read_province_layer(path: Path, layer: str = "provinces") -> ProvinceLayer:

@@ -14,22 +14,13 @@ def provenance(
     settings: Mapping[str, Any], origin: Mapping[str, Any], *, fitted: bool
 ) -> dict[str, Any]:
     """The content of provenance.json. `origin` has the checksums, software and fingerprint."""
-    credits = sources.credits_in(settings)
-    inputs = [
-        {
-            "source": source,
-            "credit": credits.get(source),
-            "sha256": {Path(path).name: sha for path, sha in files.items()},
-        }
-        for source, files in origin["checksums"].items()
-    ]
     return {
         "format": FORMAT,
         "crustmag": origin["software"]["code"],
         "fitted": fitted,
         "fingerprint": origin["fingerprint"],
         "config": settings,
-        "inputs": inputs,
+        "inputs": sources.describe(settings, origin["checksums"]),
         "packages": package_versions(),
     }
 

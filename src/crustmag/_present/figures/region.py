@@ -1,6 +1,7 @@
 """The maps of a region, the figure of a profile, and two runs' residuals side by side."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
@@ -9,48 +10,39 @@ from matplotlib.patches import Patch
 from scipy.ndimage import distance_transform_edt
 
 from crustmag._base.arrays import Array, Indices
+from crustmag._model.prediction import FIELDS, ProvinceLayer
 from crustmag._present.figures.maps import field_label
 from crustmag._present.figures.region_canvas import PIXELS, Canvas, write
-from crustmag._present.figures.region_view import View, edges, latitude_text, longitude_text
 from crustmag._present.figures.style import (
     BLUE,
     GREY,
     PAGE_WIDTH,
     VERMILION,
-    Record,
     panel_title,
     shorten,
 )
 from crustmag._present.figures.world import Scale
 from crustmag._present.qgis.styles import CLASS_COLOURS
-from crustmag._runs.province_layer import ProvinceLayer
-from crustmag._studies.region.grids import FIELDS, provinces_at
-from crustmag._studies.region.outline import Region
-from crustmag._studies.region.profile import Profile
-from crustmag._studies.region.scores import LocalScores
+from crustmag._studies.compare.comparison import Residuals
+from crustmag._studies.region.grids import provinces_at
+from crustmag._studies.region.outline import GLOBE, Region
+from crustmag._studies.region.study import RegionStudy
+from crustmag._studies.region.view import View, edges, latitude_text, longitude_text
 
 _MOST_NAMED = 12
 _LEAST_PIXELS = 1500  # of a province beyond the region, for it to be named
 _NO_CLASS = "#bbbbbb"
 
 
-def maps_figure(
-    region: Region,
-    view: View,
-    grids: dict[str, Array],
-    layer: ProvinceLayer,
-    profile: Profile,
-    score: Record,
-    local: LocalScores,
-    title: str,
-) -> Figure:
+def maps_figure(study: RegionStudy, title: str) -> Figure:
     """The geology, VIS and missing VIS above the observed, predicted and residual field."""
+    region, view, layer = study.region, study.view, study.prediction.provinces
     (width, height), canvas = view.size_km, Canvas(view, region)
     figure = Figure(figsize=(PAGE_WIDTH, 0.6 * PAGE_WIDTH * height / width + 2.6))
     figure.set_layout_engine("constrained")
     ratios = (1, 0.04 * width / height, 1, 0.04 * width / height)
     panels = figure.subplot_mosaic("abc;kvm;def;www", height_ratios=ratios)
-    pictures = canvas.pictures(grids)
+    pictures = canvas.pictures(study.grids)
 
     found = provinces_at(layer.shapes, canvas.longitudes, canvas.latitudes)
     found[~canvas.on_earth] = -1
@@ -60,31 +52,28 @@ def maps_figure(
         _name_classes(panels["k"], layer, found)
         _name_provinces(figure, panels["a"], view, layer, found, region)
     else:
-        _say(panels["a"], "A ready VIS grid\nhas no provinces.")
+        note = "A ready VIS grid\nhas no provinces."
+        write(panels["a"], 0.5, 0.5, note, transform=panels["a"].transAxes, color=GREY)
     for name, panel, bar, label, scale_of in (
         ("vis", "b", "v", "VIS (SI km)", Scale.sequential),
         ("missing_vis", "c", "m", "VIS to add (SI km)", Scale.diverging),
     ):
-        if name in pictures:
-            scale = scale_of(pictures[name])
-            canvas.paint(panels[panel], scale.mappable.to_rgba(pictures[name].pixels))
-            scale.draw_bar(panels[bar], label)
-        else:
-            _say(panels[panel], f"This run has no {name}.nc.\nRun it again for this map.")
-            panels[bar].set_axis_off()
+        scale = scale_of(pictures[name])
+        canvas.paint(panels[panel], scale.mappable.to_rgba(pictures[name].pixels))
+        scale.draw_bar(panels[bar], label)
     scale = Scale.diverging(*(pictures[name] for name in FIELDS))
-    scale.draw_bar(panels["w"], field_label(score))
+    scale.draw_bar(panels["w"], field_label(study.prediction.score))
     for name, panel in zip(FIELDS, "def", strict=True):
         canvas.paint(panels[panel], scale.mappable.to_rgba(pictures[name].pixels))
 
     titles = ["Geology", "VIS", "Missing VIS"]
-    titles += [f"{name.title()}, rms {getattr(local, f'rms_{name}'):.2f} nT" for name in FIELDS]
+    titles += [f"{name.title()}, rms {getattr(study, f'rms_{name}'):.2f} nT" for name in FIELDS]
     borders = view.project(edges(layer.shapes[np.unique(found[found >= 0])]))
     for index, panel in enumerate("abcdef"):
         axes = panels[panel]
         panel_title(axes, index, titles[index])
         if axes.images:
-            _mark_profile(axes, view, profile)
+            _mark_profile(axes, view, study.profile)
         if panel in "ac" and axes.images:
             axes.add_collection(LineCollection(borders, colors="0.3", linewidths=0.2, zorder=1))
         canvas.frame(axes, label_left=panel in "ad")
@@ -92,18 +81,17 @@ def maps_figure(
     return figure
 
 
-def residuals_figure(
-    region: Region, maps: tuple[Array, Array], local: tuple[LocalScores, LocalScores], label: str
-) -> Figure:
+def residuals_figure(region: Region | None, residuals: Residuals) -> Figure:
     """The residuals of the runs A and B, and where the second is smaller."""
-    canvas = Canvas(View.around(region.outline), region)
+    region, maps = region or GLOBE, residuals.maps
+    canvas, local = Canvas(View.around(region.outline), region), residuals.within(region)
     width, height = canvas.view.size_km
     figure = Figure(figsize=(PAGE_WIDTH, 0.3 * PAGE_WIDTH * height / width + 0.95))
     figure.set_layout_engine("constrained")
     panels = figure.subplot_mosaic("abc;vvw", height_ratios=(1, 0.04 * width / height))
     pictures = canvas.pictures({"a": maps[0], "b": maps[1], "c": abs(maps[1]) - abs(maps[0])})
     both, change = Scale.diverging(pictures["a"], pictures["b"]), Scale.diverging(pictures["c"])
-    both.draw_bar(panels["v"], label)
+    both.draw_bar(panels["v"], field_label(vars(residuals)))
     change.draw_bar(panels["w"], "Change in size (nT); blue is better")
     titles = [
         f"Residual {n}, rms {s.rms_residual:.2f} nT" for n, s in zip("AB", local, strict=True)
@@ -115,38 +103,37 @@ def residuals_figure(
     return figure
 
 
-def profile_figure(profile: Profile, layer: ProvinceLayer, score: Record, title: str) -> Figure:
+def profile_figure(study: RegionStudy, title: str) -> Figure:
     """The fields, the VIS and the provinces along the line."""
     figure = Figure(figsize=(PAGE_WIDTH, 5.2), layout="constrained")
     field, vis, strip = figure.subplots(3, sharex=True, height_ratios=(3, 2, 0.35))
-    km, values = profile.distance_km, profile.values
+    profile, layer = study.profile, study.prediction.provinces
+    km = profile["distance_km"].to_numpy()
     for name, colour, dash in zip(
         FIELDS, ("black", BLUE, VERMILION), ("-", "-", "--"), strict=True
     ):
-        field.plot(km, values[name], dash, color=colour, label=name.title())
-    panel_title(field, 0, field_label(score).removesuffix(" (nT)"))
-    if "vis" in values:
-        vis.plot(km, values["vis"], color=BLUE, label="In the model")
-    if "missing_vis" in values:
-        vis.plot(km, values["missing_vis"], "--", color=VERMILION, label="Missing")
+        field.plot(km, profile[f"{name}_nt"], dash, color=colour, label=name.title())
+    panel_title(field, 0, field_label(study.prediction.score).removesuffix(" (nT)"))
+    vis.plot(km, profile["vis_si_km"], color=BLUE, label="In the model")
+    vis.plot(km, profile["missing_vis_si_km"], "--", color=VERMILION, label="Missing")
     panel_title(vis, 1, "Vertically integrated susceptibility")
     for axes, unit in ((field, "nT"), (vis, "SI km")):
         axes.axhline(0, color=GREY, linewidth=0.4)
         axes.set_ylabel(unit)
-        if axes.get_legend_handles_labels()[0]:
-            axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, borderpad=0)
+        axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, borderpad=0)
 
-    starts = np.flatnonzero(np.diff(profile.provinces, prepend=-2))
+    position = {row["name"]: at for at, row in enumerate(layer.rows)}
+    crossed = np.array([position.get(name, -1) for name in profile["province"]])
+    starts = np.flatnonzero(np.diff(crossed, prepend=-2))
     bounds = np.append(km[starts], km[-1])
-    for at, left, right in zip(profile.provinces[starts], bounds, bounds[1:], strict=False):
+    for at, left, right in zip(crossed[starts], bounds, bounds[1:], strict=False):
         strip.axvspan(left, right, facecolor=_class_colours(layer)[at], edgecolor="white")
         if at >= 0 and (room := int(130 * (right - left) / km[-1])) >= 10:
             name = shorten(layer.rows[at]["name"], room)
             write(strip, (left + right) / 2, 0.5, name, fontsize=6)
     ends = [
-        f"{letter} ({latitude_text(profile.latitudes[at].round(1))} "
-        f"{longitude_text(profile.longitudes[at].round(1))})"
-        for letter, at in (("A", 0), ("B", -1))
+        f"{letter} ({latitude_text(lat)} {longitude_text(lon)})"
+        for letter, (lon, lat) in zip("AB", _line(profile)[[0, -1]].round(1), strict=True)
     ]
     strip.set(xlim=(0, km[-1]), yticks=[], xlabel=f"Distance from {ends[0]} to {ends[1]}, in km")
     strip.spines["left"].set_visible(False)
@@ -160,12 +147,12 @@ def _class_colours(layer: ProvinceLayer) -> np.ndarray:
     return to_rgba_array([*colours, "white"])
 
 
-def _say(axes: Axes, text: str) -> None:
-    write(axes, 0.5, 0.5, text, transform=axes.transAxes, color=GREY)
+def _line(profile: pd.DataFrame) -> Array:
+    return np.asarray(profile[["lon", "lat"]])
 
 
-def _mark_profile(axes: Axes, view: View, profile: Profile) -> None:
-    line = np.column_stack([profile.longitudes, profile.latitudes])
+def _mark_profile(axes: Axes, view: View, profile: pd.DataFrame) -> None:
+    line = _line(profile)
     axes.add_collection(LineCollection(view.project([line]), colors="0.1", lw=0.6, ls="--"))
     for letter, end in zip("AB", line[[0, -1]], strict=True):
         write(axes, *view.projection(*end), letter, fontsize=7, fontweight="bold")

@@ -10,11 +10,11 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from crustmag._base.arrays import Array
-from crustmag._present.figures.region_view import View, edges, latitude_text, longitude_text
 from crustmag._present.figures.style import GREY
 from crustmag._present.figures.world import Picture, coastlines
 from crustmag._studies.region.grids import sample
 from crustmag._studies.region.outline import Region
+from crustmag._studies.region.view import View, edges, latitude_text, longitude_text
 
 PIXELS = 500
 _HALO = [matplotlib.patheffects.withStroke(linewidth=1.8, foreground="white")]

@@ -4,6 +4,9 @@ import base64
 import io
 from pathlib import Path
 
+from matplotlib.figure import Figure
+
+from crustmag._present.figures.style import paper_style
 from crustmag._present.report.geography import coastlines, pack_provinces
 from crustmag._present.report.layers import Layer, colour_limit, field_layer
 from crustmag._present.report.page import render
@@ -15,7 +18,8 @@ _MARK = b'<meta name="generator" content="crustmag comparison,'
 _MOST_CHANGES = 2_000  # under each heading
 
 
-def comparison_page(comparison: Comparison) -> str:
+def comparison_page(comparison: Comparison, figure: Figure | None = None) -> str:
+    """`figure` has the zoomed maps of a region."""
     packed, shown = pack_provinces(*comparison.provinces)
     data = {
         "layers": _layers(comparison),
@@ -33,7 +37,7 @@ def comparison_page(comparison: Comparison) -> str:
         findings=list(findings(comparison)),
         shown_provinces=shown,
         local_findings=list(local_findings(comparison)),
-        region_image=_region_image(comparison),
+        region_image=figure and _embedded(figure),
         tuned=any(tuning(run.score) for run in comparison.runs),
         most_changes=_MOST_CHANGES,
         credits=sorted(filter(None, credits)),
@@ -47,19 +51,11 @@ def is_comparison_page(path: Path) -> bool:
         return _MARK in file.read(300)
 
 
-def _region_image(comparison: Comparison) -> str | None:
-    """The zoomed maps as a PNG in base 64."""
-    region, residuals, local = comparison.region, comparison.residuals, comparison.local
-    if not (region and residuals and local):
-        return None
-    from crustmag._present.figures.maps import field_label
-    from crustmag._present.figures.region import residuals_figure
-    from crustmag._present.figures.style import paper_style
-
-    label = field_label({"degrees": residuals.degrees, "altitude_km": residuals.altitude_km})
+def _embedded(figure: Figure) -> str:
+    """As a PNG in base 64."""
     image = io.BytesIO()
     with paper_style():
-        residuals_figure(region, residuals.maps, local, label).savefig(image, format="png")
+        figure.savefig(image, format="png")
     return base64.b64encode(image.getvalue()).decode()
 
 

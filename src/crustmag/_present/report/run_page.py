@@ -11,6 +11,7 @@ from crustmag._base.arrays import Array
 from crustmag._base.rounding import significant
 from crustmag._config import sources
 from crustmag._config.yaml_file import to_yaml
+from crustmag._model.prediction import ProvinceLayer
 from crustmag._present.report.geography import coastlines, pack_provinces
 from crustmag._present.report.layers import (
     Layer,
@@ -26,7 +27,6 @@ from crustmag._present.report.page import render
 from crustmag._present.report.sweep_plots import sweep_plots
 from crustmag._present.text import proposals, verdict, wording
 from crustmag._present.text.advice import advise
-from crustmag._runs.province_layer import ProvinceLayer
 
 Record = Mapping[str, Any]
 

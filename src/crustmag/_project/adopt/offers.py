@@ -13,7 +13,7 @@ from crustmag._base.errors import InputError, Problems, did_you_mean
 from crustmag._base.rounding import significant
 from crustmag._geology.features import name_key
 from crustmag._io.results import read_json
-from crustmag._runs.finished_run import is_run_folder, read_run
+from crustmag._runs.finished_run import is_run_folder, load_run
 from crustmag._runs.province_layer import read_province_layer
 
 Record = Mapping[str, Any]
@@ -91,7 +91,7 @@ def offer_proposals(folder: Path, chosen: Sequence[str], given: Record) -> Offer
 def offer_suggestions(folder: Path, names: Sequence[str], top: int | None) -> Offer:
     if not is_run_folder(folder):
         raise _lacking(folder, "run", "run")
-    run = read_run(str(folder), folder)
+    run = load_run(str(folder), folder)
     rows = {name_key(row["name"]): row for row in run.provinces.rows}
     if not rows:
         raise InputError(f"{folder}: is the run of a ready VIS grid, which has no provinces.")
@@ -140,7 +140,7 @@ def offer_fit(folder: Path) -> Offer:
     if not (fitted / "fit.json").is_file():
         raise _lacking(folder, "fit", "fit")
     fit = _read(fitted / "fit.json", "provinces", "prior", "correlation_held_out")
-    run = read_run(str(fitted), folder)
+    run = load_run(str(fitted), folder)
     shared = {  # Numbers get no more digits than a spreadsheet keeps.
         "derived": f"fitted to {run.score['observed']} ({_tag(fit['provinces'], fit['prior'])})",
         "correlation_held_out": significant(fit["correlation_held_out"], 9),

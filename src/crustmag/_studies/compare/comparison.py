@@ -6,17 +6,15 @@ from typing import Any
 
 import numpy as np
 import shapely
-from ducc0 import sht
 
-from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array
+from crustmag._base.arrays import Array
 from crustmag._base.grid import Grid
-from crustmag._field.harmonics import field_grid
 from crustmag._geology.rasterise import rasterise
-from crustmag._runs.finished_run import FinishedRun
-from crustmag._runs.province_layer import ProvinceLayer
+from crustmag._model.prediction import NO_PROVINCES, Prediction, ProvinceLayer, prediction_of
 from crustmag._studies.compare.input_changes import Change, input_changes
-from crustmag._studies.region.outline import Region
+from crustmag._studies.region.outline import Region, find_region
 from crustmag._studies.region.scores import LocalScores, local_scores, smallness
+from crustmag._studies.result import Result
 
 # A province's rms residual must change by more than both of these to count.
 _FLOOR_OF_OBSERVED = 0.04  # of the observed field's rms: 0.11 nT for MF7 at 400 km
@@ -50,8 +48,8 @@ class Residuals:
         return before, after
 
 
-@dataclass(frozen=True)
-class Comparison:
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Result):
     """`residuals` is None for runs that share no degree. `notes` say what does not compare.
 
     Each row of `provinces` has `rms_before` and `rms_after` over one outline, the `outcome`, and
@@ -60,7 +58,7 @@ class Comparison:
     `local` has the scores of both runs there.
     """
 
-    runs: tuple[FinishedRun, FinishedRun]
+    runs: tuple[Prediction, Prediction]
     changes: dict[str, list[Change]]
     residuals: Residuals | None
     provinces: ProvinceLayer
@@ -74,21 +72,26 @@ class Comparison:
         """The provinces that got "better" or "worse", or stayed the "same"."""
         return [row for row in self.provinces.rows if row["outcome"] == outcome]
 
+    def _summary(self) -> list[str]:
+        scores = [f"{run.name}: misfit {run.score['misfit']:.4f} nT²" for run in self.runs]
+        return ["Comparison", *scores, *self.notes]
 
-def compare_runs(
-    first: FinishedRun, second: FinishedRun, region: Region | None = None
-) -> Comparison:
+
+def compare(a: Any, b: Any, *, region: Any = None, layer: str | None = None) -> Comparison:
+    """Set two models or stored runs side by side, worldwide or within a `region`."""
+    first, second = prediction_of(a, "A"), prediction_of(b, "B")
+    region = None if region is None else find_region(region, [second, first], layer)
     changes, unknown = input_changes(first, second)
     residuals = _common_residuals(first, second)
-    layer = (second if second.provinces.rows else first).provinces
-    provinces = ProvinceLayer([], layer.shapes[:0])
+    outlines = (second if second.provinces.rows else first).provinces
+    provinces = NO_PROVINCES
     local = residuals.within(region) if residuals and region else None
-    if region and layer.rows:
-        near = shapely.intersects(layer.shapes, region.outline.buffer(-_ROUNDING))
-        layer = ProvinceLayer([layer.rows[at] for at in np.flatnonzero(near)], layer.shapes[near])
+    if region and outlines.rows:
+        near = shapely.intersects(outlines.shapes, region.outline.buffer(-_ROUNDING))
+        outlines = outlines.take(np.flatnonzero(near))
     small = smallness(local[0], residuals.degrees[1]) if local and residuals else []
-    if residuals and layer.rows:
-        provinces = _by_province(layer, residuals)
+    if residuals and outlines.rows:
+        provinces = _by_province(outlines, residuals)
     same = {key: first.score[key] == second.score[key] for key in _MEASURES}
     same_observed = bool(residuals and residuals.same_observed)
     return Comparison(
@@ -104,43 +107,20 @@ def compare_runs(
     )
 
 
-def _common_residuals(first: FinishedRun, second: FinishedRun) -> Residuals | None:
+def _common_residuals(first: Prediction, second: Prediction) -> Residuals | None:
     """Over the degrees that both runs have, at the higher of their altitudes."""
     runs = (first, second)
     lows, highs = zip(*(run.score["degrees"] for run in runs), strict=True)
     degrees, altitude = (max(lows), min(highs)), max(run.score["altitude_km"] for run in runs)
     if degrees[0] > degrees[1]:
         return None
-    before, after = (_filtered(run.residual, run, degrees, altitude) for run in runs)
-    seen, seen_later = (_filtered(run.observed, run, degrees, altitude) for run in runs)
+    fields = [run.fields(degrees, altitude) for run in runs]
+    (before, after), (seen, seen_later) = (
+        [one[n] for one in fields] for n in ("residual", "observed")
+    )
     same_observed = _rms(seen - seen_later) <= _ROUNDING * _rms(seen)
     rms = _rms(before), _rms(after)
     return Residuals(degrees, altitude, (before, after), rms, (seen, seen_later), same_observed)
-
-
-def _filtered(
-    field: Array, run: FinishedRun, degrees: tuple[int, int], altitude_km: float
-) -> Array:
-    """A run's map, cut to fewer degrees and continued upward. Its grid resolves it exactly."""
-    if (tuple(run.score["degrees"]), run.score["altitude_km"]) == (degrees, altitude_km):
-        return field
-    (low, high), grid = degrees, field_grid(degrees[1])
-    # Cell-centred rings are those of Fejér's first rule, and each starts half a cell east.
-    alm = sht.analysis_2d(
-        map=field[None], spin=0, lmax=high, geometry="F1", phi0=np.pi / field.shape[1]
-    )
-    degree = np.concatenate([np.arange(order, high + 1) for order in range(high + 1)])
-    ratio = (REFERENCE_RADIUS_KM + run.score["altitude_km"]) / (REFERENCE_RADIUS_KM + altitude_km)
-    maps: Array = sht.synthesis_2d(
-        alm=alm * (degree >= low) * ratio ** (degree + 2),
-        spin=0,
-        lmax=high,
-        geometry="F1",
-        ntheta=grid.rows,
-        nphi=grid.columns,
-        phi0=np.pi / grid.columns,
-    )
-    return maps.reshape(grid.shape)
 
 
 def _rms(field: Array) -> float:
@@ -168,10 +148,10 @@ def _by_province(layer: ProvinceLayer, residuals: Residuals) -> ProvinceLayer:
             | {"outcome": ("better" if after < before else "worse") if changed else "same"}
         )
     order = np.argsort([-abs(row["gain"]) for row in rows], kind="stable")
-    return ProvinceLayer([rows[at] for at in order], layer.shapes[order])
+    return ProvinceLayer(rows, layer.shapes).take(order)
 
 
-def _caveats(first: FinishedRun, second: FinishedRun, residuals: Residuals | None) -> Iterator[str]:
+def _caveats(first: Prediction, second: Prediction, residuals: Residuals | None) -> Iterator[str]:
     a, b = first.score, second.score
 
     def both(key: str) -> str:

@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import shapely
@@ -11,11 +10,8 @@ import shapely
 from crustmag._config import sources
 from crustmag._config.keys import flatten
 from crustmag._config.load import load_config
-from crustmag._io.checksums import checksum
-from crustmag._io.tables.geology import read_rocks
+from crustmag._model.prediction import Prediction
 from crustmag._model.province_table import INPUT_COLUMNS
-from crustmag._runs import iterations
-from crustmag._runs.finished_run import FinishedRun
 
 _MOST_LISTED = 12  # values of a list
 _MARKS = ("derived", "correlation_held_out")
@@ -33,13 +29,13 @@ class Change(NamedTuple):
 
 
 def input_changes(
-    first: FinishedRun, second: FinishedRun
+    first: Prediction, second: Prediction
 ) -> tuple[dict[str, list[Change]], list[str]]:
     """The changes under each heading that has any, and notes on what cannot be known."""
     runs = (first, second)
-    rocks: list[dict[str, float] | None] = [{}, {}]
+    rocks: list[Mapping[str, float] | None] = [{}, {}]
     if _rock_tables_differ(first, second):
-        rocks = [_rock_values(run, [one.folder for one in runs]) for run in runs]
+        rocks = [run.rocks() for run in runs]
     notes = [
         f"The rock table that {run.name} used has since changed or gone, so its values are not "
         "known. Each province's chi_max shows their effect. An iteration keeps its tables."
@@ -88,11 +84,11 @@ def _text(value: Any, short: bool = True) -> str | None:
     return json.dumps(value)
 
 
-def _checksums(run: FinishedRun) -> dict[str, dict[str, str]]:
+def _checksums(run: Prediction) -> dict[str, dict[str, str]]:
     return {one["source"]: one["sha256"] for one in run.provenance["inputs"]}
 
 
-def _settings(run: FinishedRun, *, by_content: bool) -> dict[str, Any]:
+def _settings(run: Prediction, *, by_content: bool) -> dict[str, Any]:
     """Dotted keys, with each input as its checksums or as its file's name."""
     known = _checksums(run)
 
@@ -113,7 +109,7 @@ def _without_blanks(item: Any) -> Any:
     return {key: one for key, one in item.items() if one} if isinstance(item, Mapping) else item
 
 
-def _config_changes(first: FinishedRun, second: FinishedRun) -> Iterator[Change]:
+def _config_changes(first: Prediction, second: Prediction) -> Iterator[Change]:
     """A file that has only moved is no change, nor is a default that an older run did not have."""
     defaults = flatten(load_config().model_dump(mode="json"))
     before, after = (_settings(run, by_content=True) for run in (first, second))
@@ -123,7 +119,7 @@ def _config_changes(first: FinishedRun, second: FinishedRun) -> Iterator[Change]
             yield change._replace(what=change.what.removesuffix(".path"))
 
 
-def _file_changes(first: FinishedRun, second: FinishedRun) -> Iterator[Change]:
+def _file_changes(first: Prediction, second: Prediction) -> Iterator[Change]:
     for key in sources.SOURCE_KINDS:
         before, after = (_files(run, key) for run in (first, second))
         kept = set(before.values()) & set(after.values())
@@ -134,7 +130,7 @@ def _file_changes(first: FinishedRun, second: FinishedRun) -> Iterator[Change]:
         )
 
 
-def _files(run: FinishedRun, key: str) -> dict[str, str]:
+def _files(run: Prediction, key: str) -> dict[str, str]:
     """The checksum of each file that a config key names. Namesakes are numbered."""
     known, found = _checksums(run), dict[str, str]()
     for source, _ in sources.sources_in({key: run.provenance["config"].get(key)}):
@@ -143,34 +139,13 @@ def _files(run: FinishedRun, key: str) -> dict[str, str]:
     return found
 
 
-def _rock_tables_differ(first: FinishedRun, second: FinishedRun) -> bool:
+def _rock_tables_differ(first: Prediction, second: Prediction) -> bool:
     before, after = (_settings(run, by_content=True).get("rocks") for run in (first, second))
     return bool(before and after and before != after)
 
 
-def _rock_values(run: FinishedRun, folders: Sequence[Path]) -> dict[str, float] | None:
-    """None unless every table is still to be found as it was, if only in an iteration."""
-    values: dict[str, float] = {}
-    for table in run.provenance["config"]["rocks"]:
-        source = table["path"]
-        ((name, sha),) = _checksums(run)[source].items()
-        own = sources.locate(source) if source in sources.BUILT_IN else Path(source)
-        copies = (
-            copy
-            for folder in folders
-            for pattern in ("inputs/**/*", f"{iterations.FOLDER}/*/inputs/**/*")
-            for copy in folder.glob(pattern)
-            if copy.name == name
-        )
-        path = next((one for one in (own, *copies) if checksum(one) == sha), None)
-        if path is None:
-            return None
-        values |= read_rocks(path, encoding=table["encoding"], sheet=table["sheet"])
-    return values
-
-
 def _province_changes(
-    first: FinishedRun, second: FinishedRun, columns: Sequence[str]
+    first: Prediction, second: Prediction, columns: Sequence[str]
 ) -> Iterator[Change]:
     """Those new to the map, then the cells and outlines of those in both, then those gone.
 

@@ -1,4 +1,4 @@
-"""A run's grids and provinces at any points of the globe."""
+"""Grids and provinces at any points of the globe."""
 
 from collections.abc import Sequence
 
@@ -7,20 +7,6 @@ import shapely
 from scipy.ndimage import map_coordinates
 
 from crustmag._base.arrays import Array, Indices
-from crustmag._io.results import read_variable
-from crustmag._runs.finished_run import FinishedRun
-
-FIELDS = ("observed", "predicted", "residual")
-
-
-def read_grids(run: FinishedRun) -> dict[str, Array]:
-    """The three fields in nT, and `vis` and `missing_vis` in SI km if the run has them."""
-    predicted = run.observed - run.residual
-    grids = dict(zip(FIELDS, (run.observed, predicted, run.residual), strict=True))
-    for name in ("vis", "missing_vis"):
-        if (path := run.folder / f"{name}.nc").is_file():
-            grids[name] = read_variable(path, name)
-    return grids
 
 
 def sample(grids: dict[str, Array], longitudes: Array, latitudes: Array) -> dict[str, Array]:

@@ -5,14 +5,15 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
 
 from crustmag._base.errors import InputError, did_you_mean
 from crustmag._geology.features import name_key
-from crustmag._runs.finished_run import FinishedRun
-from crustmag._runs.province_layer import read_province_layer
+from crustmag._geology.sphere import onto_sphere
+from crustmag._model.prediction import Prediction
 
 _NUMBER = r"\s*[-+]?(?:\d+\.?\d*|\.\d+)\s*"
 _NUMBERS = re.compile(rf"{_NUMBER}(?:[/,]{_NUMBER})+")
@@ -28,9 +29,20 @@ class Region:
     outline: shapely.Geometry
 
 
-def find_region(text: str, runs: Sequence[FinishedRun], layer: str | None = None) -> Region:
-    """A name stands for its outlines in all the runs. `layer` is one of a polygon file."""
-    named = [one for run in runs for one in _named_regions(run)] if layer is None else []
+GLOBE = Region("the globe", "box", shapely.box(-180, -90, 180, 90))
+
+
+def find_region(given: Any, models: Sequence[Prediction], layer: str | None = None) -> Region:
+    """`given` is a text, a path, or polygons in longitude and latitude.
+
+    A name stands for its outlines in all the models. `layer` is one of a polygon file.
+    """
+    if isinstance(given, Region):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        return Region("the outline", "polygon", _drawn(given))
+    text = os.fspath(given)
+    named = [one for model in models for one in _named_regions(model)] if layer is None else []
     known = [name for name, _ in named]
     if found := [one for name, one in named if name_key(name) == name_key(text)]:
         parts = [one.outline for one in found if one.kind == found[0].kind]
@@ -47,15 +59,30 @@ def find_region(text: str, runs: Sequence[FinishedRun], layer: str | None = None
     )
 
 
-def _named_regions(run: FinishedRun) -> Iterator[tuple[str, Region]]:
+def _named_regions(model: Prediction) -> Iterator[tuple[str, Region]]:
     for kind, column in (("province", "name"), ("group", "group")):
-        for row, shape in zip(*run.provinces, strict=True):
+        for row, shape in zip(*model.provinces, strict=True):
             if column in row:
                 yield str(row[column]), Region(str(row[column]), kind, shape)
-    if (path := run.folder / "proposals.gpkg").is_file():
-        for row, shape in zip(*read_province_layer(path, "proposals"), strict=True):
-            for name in (row["name"], f"proposal {row['rank']}"):
-                yield name, Region(row["name"], "proposal", shape)
+    for row, shape in zip(*model.proposals, strict=True):
+        for name in (row["name"], f"proposal {row['rank']}"):
+            yield name, Region(row["name"], "proposal", shape)
+
+
+def _drawn(given: Any) -> shapely.Geometry:
+    if getattr(given, "crs", None) is not None:  # a GeoDataFrame or a GeoSeries
+        given = shapely.union_all(
+            [onto_sphere(one) for one in given.geometry.dropna().to_crs(4326)]
+        )
+    if not isinstance(given, shapely.Geometry):
+        raise InputError(
+            "A region is a name, a box, a polygon file, a shapely polygon or a GeoDataFrame with "
+            f"a coordinate system, not {type(given).__name__}."
+        )
+    on_globe = (np.abs(given.bounds) <= (360, 90, 360, 90)).all()
+    if not on_globe or (outline := onto_sphere(given)).is_empty:
+        raise InputError("The outline must be a polygon in degrees of longitude and latitude.")
+    return outline
 
 
 def _containing(text: str, names: Sequence[str]) -> str:

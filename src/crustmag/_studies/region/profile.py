@@ -1,19 +1,19 @@
-"""A run's fields and VIS along a line."""
+"""A model's fields and VIS along a line."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyproj
 import shapely
 
-from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array, Indices
+from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array
 from crustmag._base.errors import InputError
 from crustmag._base.grid import Grid
-from crustmag._present.figures.region_view import View
-from crustmag._runs.province_layer import ProvinceLayer
-from crustmag._studies.region.grids import FIELDS, provinces_at, sample
+from crustmag._model.prediction import FIELDS, ProvinceLayer
+from crustmag._studies.region.grids import provinces_at, sample
 from crustmag._studies.region.scores import cells_within
+from crustmag._studies.region.view import View
 
 _SPHERE = pyproj.Geod(a=REFERENCE_RADIUS_KM, f=0)  # so that its distances are in km
 _STEP_KM = 20
@@ -21,43 +21,23 @@ _LONGEST_KM = 8000  # of a line that the user did not choose
 _LINE_FORM = "A profile is two or more points, LON,LAT/LON,LAT, such as 18,-5/18,15."
 
 
-@dataclass(frozen=True)
-class Profile:
-    """Points along a line. `provinces` are positions in the run's layer of provinces, or -1."""
-
-    distance_km: Array
-    longitudes: Array
-    latitudes: Array
-    values: dict[str, Array]
-    provinces: Indices
-
-    def columns(self, layer: ProvinceLayer) -> dict[str, Any]:
-        """The columns of profile.csv."""
-        place = {"distance_km": self.distance_km, "lon": self.longitudes, "lat": self.latitudes}
-        values = {
-            f"{name}_{'nt' if name in FIELDS else 'si_km'}": along
-            for name, along in self.values.items()
-        }
-        names = [layer.rows[at]["name"] if at >= 0 else None for at in self.provinces]
-        return {key: column.round(5) for key, column in (place | values).items()} | {
-            "province": names
-        }
-
-
-def parse_line(text: str) -> Array:
-    """Rows of longitude and latitude."""
+def parse_line(line: Any) -> Array:
+    """Rows of longitude and latitude, from such rows or their text."""
+    place = f'--profile "{line}"' if isinstance(line, str) else "profile"
+    if isinstance(line, str):
+        line = [point.split(",") for point in line.replace("−", "-").split("/")]
     try:
-        points = np.array([point.split(",") for point in text.replace("−", "-").split("/")], float)
-    except ValueError:
+        points = np.array(line, float, ndmin=2)
+    except (TypeError, ValueError):
         points = np.empty((0, 0))
-    if points.shape[0] < 2 or points.shape[1] != 2:
-        raise InputError(f'--profile "{text}": {_LINE_FORM}')
+    if points.shape[0] < 2 or points.shape[1:] != (2,):
+        raise InputError(f"{place}: {_LINE_FORM}")
     if not (np.abs(points) <= (360, 90)).all():
-        raise InputError(f'--profile "{text}": a point is off the globe. {_LINE_FORM}')
+        raise InputError(f"{place}: a point is off the globe. {_LINE_FORM}")
     lengths = np.array(_SPHERE.line_lengths(*points.T))
     if lengths.min() < 1 or lengths.max() > np.pi * REFERENCE_RADIUS_KM - 1:
         raise InputError(
-            f'--profile "{text}": two points in a row are the same or opposite, so no one great '
+            f"{place}: two points in a row are the same or opposite, so no one great "
             "circle joins them. Move one, or add a point between them."
         )
     return points
@@ -81,14 +61,19 @@ def line_through_peak(residual: Array, outline: shapely.Geometry, view: View) ->
     return np.array(ends)
 
 
-def take_profile(line: Array, grids: dict[str, Array], layer: ProvinceLayer) -> Profile:
-    """Sample the great circles between the points of `line`."""
+def take_profile(line: Array, grids: dict[str, Array], layer: ProvinceLayer) -> pd.DataFrame:
+    """The table of profile.csv, along the great circles between the points of `line`."""
     bearings, _, lengths = _SPHERE.inv(*line[:-1].T, *line[1:].T)
     starts = np.concatenate([[0.0], np.cumsum(lengths)])
     distance = np.linspace(0, starts[-1], max(round(starts[-1] / _STEP_KM), 50) + 1)
     leg = np.searchsorted(starts[1:-1], distance)
     along = distance - starts[leg]
     longitudes, latitudes, _ = _SPHERE.fwd(line[leg, 0], line[leg, 1], bearings[leg], along)
-    values = sample(grids, longitudes, latitudes)
-    provinces = provinces_at(layer.shapes, longitudes, latitudes)
-    return Profile(distance, longitudes, latitudes, values, provinces)
+    values = {
+        f"{name}_{'nt' if name in FIELDS else 'si_km'}": found
+        for name, found in sample(grids, longitudes, latitudes).items()
+    }
+    names = np.array([*(row["name"] for row in layer.rows), None])
+    provinces = pd.Series(names[provinces_at(layer.shapes, longitudes, latitudes)], dtype=object)
+    place = {"distance_km": distance, "lon": longitudes, "lat": latitudes}
+    return pd.DataFrame({**place, **values, "province": provinces})

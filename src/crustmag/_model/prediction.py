@@ -1,0 +1,134 @@
+"""What a finished model gives, be it in memory or stored by a run."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError
+from crustmag._base.grid import Grid
+from crustmag._base.versions import package_versions
+from crustmag._config import sources
+from crustmag._field.coefficients import Coefficients
+from crustmag._field.harmonics import field_grid, vertical_field
+from crustmag._geology.sphere import areas_km2
+from crustmag._geology.world import WorldMap
+from crustmag._model.fields import read_main_field
+from crustmag._model.missing import missing_vis
+from crustmag._model.model import Model
+from crustmag._model.province_table import province_inputs, province_outlines
+from crustmag._model.scoring import score_run
+from crustmag._sources.linear import LinearModel
+
+FIELDS = ("observed", "predicted", "residual")
+
+
+class ProvinceLayer(NamedTuple):
+    """Rows of a table of provinces or proposals, without their blank cells, and their outlines."""
+
+    rows: list[dict[str, Any]]
+    shapes: np.ndarray
+
+    def take(self, positions: Any) -> "ProvinceLayer":
+        return ProvinceLayer([self.rows[at] for at in positions], self.shapes[positions])
+
+
+NO_PROVINCES = ProvinceLayer([], np.empty(0, dtype=object))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Prediction(ABC):
+    """A model's field, VIS, outlines and scores.
+
+    `score` and `provenance` have the keys of score.json and provenance.json. `coefficients` and
+    `observed` hold the scored degrees, and `vis` is in SI km.
+    """
+
+    name: str
+    score: Mapping[str, Any]
+    provenance: Mapping[str, Any]
+    coefficients: Coefficients
+    observed: Coefficients
+    vis: Array
+    provinces: ProvinceLayer
+
+    @property
+    @abstractmethod
+    def main_field(self) -> Coefficients: ...
+
+    @property
+    def proposals(self) -> ProvinceLayer:
+        return NO_PROVINCES
+
+    @abstractmethod
+    def rocks(self) -> Mapping[str, float] | None:
+        """Each rock's susceptibility in SI, or None if its table is no longer to be found."""
+
+    @property
+    def degrees(self) -> tuple[int, int]:
+        return self.observed.lmin, self.observed.lmax
+
+    @property
+    def residual(self) -> Coefficients:
+        return replace(self.observed, values=self.observed.values - self.coefficients.values)
+
+    @cached_property
+    def missing_vis(self) -> Array:
+        return missing_vis(self.residual, self.main_field, Grid(len(self.vis)))
+
+    def fields(self, degrees: tuple[int, int], altitude_km: float) -> dict[str, Array]:
+        """Maps of the `observed`, `predicted` and `residual` vertical field (down) in nT."""
+        observed, predicted = (
+            vertical_field(one.band(*degrees), field_grid(degrees[1]), altitude_km)
+            for one in (self.observed, self.coefficients)
+        )
+        return dict(zip(FIELDS, (observed, predicted, observed - predicted), strict=True))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ModelPrediction(Prediction):
+    """That of a Model as it stood. Later edits of the Model do not reach it."""
+
+    model: Model
+
+    @cached_property
+    def main_field(self) -> Coefficients:
+        return read_main_field(self.model._config)
+
+    def rocks(self) -> Mapping[str, float]:
+        return self.model._assembly().legend.tables.rocks
+
+
+def prediction_of(model: Model | Prediction, name: str = "the model") -> Prediction:
+    """`name` is for a Model, which has none of its own."""
+    if isinstance(model, Prediction):
+        return model
+    if not isinstance(model, Model):
+        raise InputError(f"A model is needed, not {type(model).__name__}.")
+    config, assembly, observed = model._config, model._assembly(), model._scorer.observed
+    settings, linear = config.model_dump(mode="json"), assembly.model
+    provenance = {
+        "config": settings,
+        "inputs": sources.describe(settings, sources.checksums_in(settings)),
+        "packages": package_versions(),
+        "fitted": False,
+    }
+    coefficients = model._coefficients().band(observed.lmin, observed.lmax)
+    score = score_run(config, assembly, coefficients)
+    provinces = _layer(linear, model._live.world) if model._live else NO_PROVINCES
+    parts = coefficients, observed, linear.vis(), provinces
+    return ModelPrediction(name, score, provenance, *parts, model)
+
+
+def _layer(linear: LinearModel, world: WorldMap) -> ProvinceLayer:
+    shapes = np.array(province_outlines(linear, world.mosaic.geometries))
+    rows = [
+        {key: value for key, value in province_inputs(province).items() if value is not None}
+        | {"area_km2": area}
+        for province, area in zip(linear.provinces, areas_km2(shapes).tolist(), strict=True)
+    ]
+    return ProvinceLayer(rows, shapes)
