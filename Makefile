@@ -31,6 +31,7 @@ bench: .venv/.dev
 	$(BIN)/python benchmarks/run.py $(ARGS)
 	$(if $(ARGS),,$(BIN)/python benchmarks/remanence.py)
 	$(if $(ARGS),,OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/proposals.py)
+	$(if $(ARGS),,$(BIN)/python benchmarks/edits.py)
 	$(if $(ARGS),,$(BIN)/python benchmarks/watch.py)
 	$(if $(ARGS),,$(BIN)/python benchmarks/survey_inversion.py)
 

@@ -3,6 +3,7 @@
 MAX_GRID_CELLS = 200_000_000  # a global 0.02° grid has 162 million
 MAX_DEGREE = 1440
 MAX_VERTICES = 20_000_000  # in one polygon file
+MAX_EDITS_DEEP = 200  # edits that lie one on another
 MAX_TABLE_ROWS = 1_000_000
 MAX_SWEEP_COMBINATIONS = 2_000_000
 MAX_SWEEP_JOBS = 1_000  # combinations of the keys that are not linear

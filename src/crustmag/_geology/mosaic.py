@@ -1,11 +1,13 @@
 """Layers of polygons cut into pieces that tile the globe without overlap."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
+from crustmag._base.arrays import Indices
 from crustmag._geology.features import Stack
 from crustmag._geology.rasterise import Geometries
 
@@ -47,43 +49,75 @@ class Mosaic:
 
     def overlay(self, layer: "Mosaic") -> "Mosaic":
         """Cut by another mosaic, whose features go on top of the stacks that they cover."""
-        tree = shapely.STRtree(layer.geometries)
+        return self._cut(layer, layer.geometries)
+
+    def paint(self, edits: Geometries, first: int) -> "Mosaic":
+        """Overlay polygons in their order, as features `first`, `first` + 1 and so on."""
+        near = np.unique(shapely.STRtree(self.geometries).query(edits)[0])
+        return self._cut(_stacked(edits[near], first + near), edits[near])
+
+    def _cut(self, layer: "Mosaic", footprints: Geometries) -> "Mosaic":
+        """`footprints` cover the same ground as `layer`, but may overlap and so be far fewer."""
+        tree, footprint_tree = shapely.STRtree(layer.geometries), shapely.STRtree(footprints)
         pieces: list[tuple[shapely.Geometry, Stack]] = []
         for geometry, stack in zip(self.geometries, self.stacks, strict=True):
             hits = np.sort(tree.query(geometry, predicate="intersects"))
             if len(hits):
-                parts = shapely.intersection(geometry, layer.geometries[hits])
-                stacks = [stack + layer.stacks[hit] for hit in hits]
-                pieces += zip(parts, stacks, strict=True)
-                geometry = geometry.difference(shapely.union_all(layer.geometries[hits]))
+                parts = layer.geometries[hits]
+                crossing = ~np.isin(hits, tree.query(geometry, predicate="contains_properly"))
+                parts[crossing] = shapely.intersection(geometry, parts[crossing])
+                pieces += zip(parts, (stack + layer.stacks[hit] for hit in hits), strict=True)
+                covering = np.sort(footprint_tree.query(geometry, predicate="intersects"))
+                geometry = geometry.difference(shapely.union_all(footprints[covering]))
             pieces.append((geometry, stack))
         return Mosaic.of(pieces)
-
-    def paint(self, edits: Geometries, first: int) -> "Mosaic":
-        """Overlay polygons one at a time, as features `first`, `first` + 1 and so on."""
-        mosaic = self
-        for number, edit in enumerate(edits, start=first):
-            shapely.prepare(edit)
-            touched = shapely.intersects(edit, mosaic.geometries)
-            cut = mosaic.take(np.flatnonzero(touched).tolist())
-            rest = mosaic.take(np.flatnonzero(~touched).tolist())
-            mosaic = rest + cut.overlay(Mosaic.of([(edit, (number,))]))
-        return mosaic
 
 
 def flatten(polygons: Geometries, first: int) -> Mosaic:
     """One layer's polygons as features `first` onward; where two overlap, the later one wins."""
-    tree = shapely.STRtree(polygons)
     pieces = []
-    for index, polygon in enumerate(polygons):
-        near = tree.query(polygon)
-        later = polygons[np.sort(near[near > index])]
-        shapely.prepare(polygon)
-        above = later[shapely.relate_pattern(polygon, later, "T********")]
-        shapely.destroy_prepared(polygon)
-        visible = polygon.difference(shapely.union_all(above)) if len(above) else polygon
+    for index, above in enumerate(_later_overlaps(polygons)):
+        polygon = polygons[index]
+        visible = polygon.difference(shapely.union_all(polygons[above])) if len(above) else polygon
         pieces.append((visible, (first + index,)))
     return Mosaic.of(pieces)
+
+
+def _stacked(polygons: Geometries, numbers: Indices) -> Mosaic:
+    """Polygons with these feature numbers, cut apart where they overlap.
+
+    All overlapping outlines are noded at once. Each face that they enclose is then a piece, whose
+    stack is the polygons that hold a point within it.
+    """
+    overlaps = np.zeros(len(polygons), dtype=bool)
+    for index, above in enumerate(_later_overlaps(polygons)):
+        overlaps[index] |= len(above) > 0
+        overlaps[above] = True
+    alone = Mosaic(polygons[~overlaps], [(number,) for number in numbers[~overlaps].tolist()])
+    if not overlaps.any():
+        return alone
+    lines = shapely.union_all(shapely.boundary(polygons[overlaps]))
+    faces = shapely.get_parts(shapely.polygonize([lines]))
+    points = shapely.STRtree(shapely.point_on_surface(faces))
+    stacks: list[list[int]] = [[] for _ in faces]
+    for polygon, number in zip(polygons[overlaps], numbers[overlaps].tolist(), strict=True):
+        for face in points.query(polygon, predicate="contains").tolist():
+            stacks[face].append(number)
+    covered = zip(faces, map(tuple, stacks), strict=True)
+    return alone + Mosaic.of([(face, stack) for face, stack in covered if stack])
+
+
+def _later_overlaps(polygons: Geometries) -> Iterator[Indices]:
+    """For each polygon, the later ones with which it shares more than a border."""
+    tree = shapely.STRtree(polygons)
+    for index, polygon in enumerate(polygons):
+        near = tree.query(polygon)
+        later = np.sort(near[near > index])
+        if len(later):
+            prepared = copy(polygon)  # Another thread may be using the original.
+            shapely.prepare(prepared)
+            later = later[shapely.relate_pattern(prepared, polygons[later], "T********")]
+        yield later
 
 
 def uncovered(polygons: Geometries) -> shapely.Geometry:

@@ -1,13 +1,16 @@
 """The geological map: polygon layers, overlaid and rasterised."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from crustmag._base.arrays import REFERENCE_RADIUS_KM
-from crustmag._base.errors import warn
+from crustmag._base.errors import InputError, warn
 from crustmag._base.grid import Grid
+from crustmag._base.limits import MAX_EDITS_DEEP
 from crustmag._geology.coverage import Coverage
 from crustmag._geology.features import GAP, Feature
 from crustmag._geology.mosaic import Mosaic, flatten, uncovered
@@ -16,6 +19,7 @@ from crustmag._geology.sphere import areas_km2
 
 _GLOBE_KM2 = 4 * np.pi * REFERENCE_RADIUS_KM**2
 _WORTH_REPORTING_KM2 = 1.0
+_MOST_PROBES = 1000  # edits within which the depth of the pile is counted
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,7 @@ def paint_edits(world: WorldMap, edits: PolygonLayer, method: Method) -> WorldMa
     """Paint edits over the map in order, rasterising again only the pieces near them."""
     if not edits.features:
         return world
+    _refuse_deep_pile(edits)
     everything = range(len(world.mosaic.stacks))
     # Cell centres are dealt out among all pieces at once, so that each goes to exactly one.
     near = world.mosaic.under(edits.geometries) if method == "area" else list(everything)
@@ -76,6 +81,22 @@ def paint_edits(world: WorldMap, edits: PolygonLayer, method: Method) -> WorldMa
         world.gap_km2,
         world.overlap_km2,
     )
+
+
+def _refuse_deep_pile(edits: PolygonLayer) -> None:
+    """n edits on one spot cut one another into n² pieces, each under a stack of about n."""
+    if len(edits.features) <= MAX_EDITS_DEEP:
+        return
+    step = math.ceil(len(edits.features) / _MOST_PROBES)
+    probes = shapely.point_on_surface(edits.geometries[::step])
+    covered = shapely.STRtree(probes).query(edits.geometries, predicate="contains")[1]
+    depths = np.bincount(covered, minlength=len(probes))
+    if depths.max() > MAX_EDITS_DEEP:
+        raise InputError(
+            f"{edits.features[step * int(depths.argmax())].place}: {depths.max():,} edits lie one "
+            f"on another here, and the limit is {MAX_EDITS_DEEP}. Merge them, or sum those that "
+            "add VIS into a grid for the key `extra_vis`."
+        )
 
 
 def _report_overlaps(layer: PolygonLayer, flat: Mosaic) -> float:
