@@ -97,7 +97,7 @@ def test_names_in_their_usual_spellings():
 
 def test_a_filled_cache_needs_no_server(data_dir, monkeypatch, server):
     monkeypatch.setenv("CRUSTMAG_DATA", str(data_dir))
-    assert [datasets.fetch(each).parent for each in datasets.all_datasets()] == [data_dir] * 9
+    assert [datasets.fetch(each).parent for each in datasets.all_datasets()] == [data_dir] * 11
     assert server.requests == []
 
 
@@ -300,7 +300,7 @@ def test_the_command_lists_without_writing(cache):
     listing = CliRunner().invoke(data).stdout
     for dataset in datasets.all_datasets():
         assert all(text in listing for text in (dataset.name, dataset.licence, dataset.credit))
-    assert listing.count("not downloaded") == 9
+    assert listing.count("not downloaded") == 11
     assert str(cache) in listing and not cache.exists()
 
 

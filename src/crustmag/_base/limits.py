@@ -5,6 +5,7 @@ MAX_DEGREE = 1440
 MAX_VERTICES = 20_000_000  # in one polygon file
 MAX_EDITS_DEEP = 200  # edits that lie one on another
 MAX_TABLE_ROWS = 1_000_000
+MAX_FIELD_POINTS = 10_000_000  # in memory or on a grid; a file is a table
 MAX_SWEEP_COMBINATIONS = 2_000_000
 MAX_SWEEP_JOBS = 1_000  # combinations of the keys that are not linear
 MAX_ENSEMBLE_MEMBERS = 100_000

@@ -37,7 +37,7 @@ class DatasetFile:
 
 @dataclass(frozen=True)
 class Dataset:
-    """Published data. `kind` is polygons, crust, coefficients or grid."""
+    """Published data. `kind` is polygons, crust, coefficients, grid or anomaly."""
 
     name: str
     kind: str

@@ -2,6 +2,8 @@
 
 import math
 import re
+import zipfile
+import zlib
 from pathlib import Path
 
 import numpy as np
@@ -15,8 +17,9 @@ from crustmag._field.coefficients import Coefficients
 from crustmag._io.gauss.formats import parse
 from crustmag._io.gauss.rows import NUMBER, Lines, Model
 from crustmag._io.gauss.write import FORMAT_MARK, FORMAT_VERSION, IN_SAMPLE_NOTE
-from crustmag._io.text import read_text
+from crustmag._io.text import decode, read_bytes, read_text
 
+_LARGEST_MEMBER_BYTES = 200_000_000
 _PLAIN_SIGNS = str.maketrans("−–\xa0\u202f", "--  ")
 _SPACED_ROW = re.compile(r"^[ \t]*(?:[gh][ \t;]+)?\d+[ \t;]+-?\d+[ \t;]+[-+]?\d*,\d", re.M)
 # A radius is labelled as one, or stands in a line of bare numbers as pyshtools writes it.
@@ -34,7 +37,7 @@ def read_coefficients(
     A caller that needs no degree below `from_degree` says so. If only those lower degrees vary,
     as in WMMHR, the static part is then returned whatever the epoch.
     """
-    text = read_text(path)
+    text = _text_of(path)
     mark = re.match(rf"# {FORMAT_MARK} (\d+)", text)
     if mark and mark[1] != str(FORMAT_VERSION):
         raise InputError(f"{path.name}: has the newer format {mark[1]}. Upgrade crustmag.")
@@ -60,6 +63,23 @@ def read_coefficients(
     return Coefficients(vector[first**2 - lmin**2 :], first, lmax, path.name, _seen(text))
 
 
+def _text_of(path: Path) -> str:
+    """A file's text. NOAA ships a model as a zip archive, in which it is the one large file."""
+    if read_bytes(path, 4) != b"PK\x03\x04":
+        return read_text(path)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            *others, largest = sorted(archive.infolist(), key=lambda member: member.file_size)
+            is_alone = largest.file_size > 10 * sum(member.file_size for member in others)
+            if is_alone and largest.file_size < _LARGEST_MEMBER_BYTES:
+                return decode(archive.read(largest), f"{path.name}: {largest.filename}")
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
+        raise InputError(f"{path.name}: is a zip archive that is damaged or locked.") from None
+    raise InputError(f"{path.name}: is a zip archive without one clear model. Unpack the file.")
+
+
 def _seen(text: str) -> Seen:
     """The marks in a file's comments, in which `write_shc` has escaped all but ASCII."""
     marks = ";".join(re.findall(rf"# *{SEEN_KEY} *[:=](.*)", text))
@@ -69,7 +89,7 @@ def _seen(text: str) -> Seen:
 
 def warn_if_in_sample(path: Path) -> None:
     """Pass on the note of a model.shc whose model has seen the observed field."""
-    if note := re.search(f"^# (.*{re.escape(IN_SAMPLE_NOTE)})", read_text(path), re.M):
+    if note := re.search(f"^# (.*{re.escape(IN_SAMPLE_NOTE)})", _text_of(path), re.M):
         warn(f"{path.name}: {note[1]}")
 
 

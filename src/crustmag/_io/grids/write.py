@@ -1,7 +1,7 @@
-"""Global cell-centred grids as netCDF, GeoTIFF and ESRI ASCII.
+"""Cell-centred grids as netCDF, GeoTIFF and ESRI ASCII.
 
-Values have shape (n, 2n), with row 0 southmost and column 0 at 180°W. Each writer gives
-the same bytes for the same input, and raises `OSError` if it cannot.
+Values have shape (n, 2n), with row 0 southmost and column 0 at 180°W, unless a `Window` places
+them. Each writer gives the same bytes for the same input, and raises `OSError` if it cannot.
 """
 
 import errno
@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,13 +23,28 @@ _MAPPING_AXES = {"semi_major_axis": 6378137.0, "inverse_flattening": 298.2572235
 _AXES = {"lat": ("latitude", "degrees_north", "Y"), "lon": ("longitude", "degrees_east", "X")}
 
 
+class Window(NamedTuple):
+    """The south-west corner of a grid and the size of its cells, in degrees."""
+
+    west: float
+    south: float
+    lon_step: float
+    lat_step: float
+
+
 @dataclass(frozen=True)
 class GridVariable:
-    """A global grid with its description; NaN is no data."""
+    """A grid with its description; NaN is no data. It is global unless it has a `window`."""
 
     values: np.ndarray
     long_name: str
     units: str
+    window: Window | None = None
+
+    @property
+    def place(self) -> Window:
+        step = 180 / len(self.values)
+        return self.window or Window(-180, -90, step, step)
 
     @property
     def is_worth_packing(self) -> bool:
@@ -51,22 +66,23 @@ def write_netcdf(
     seen: Seen = UNSEEN,
 ) -> None:
     """Write CF netCDF that GMT takes as pixel-registered and GDAL as EPSG:4326."""
-    (rows,) = {len(variable.values) for variable in variables.values()}
+    ((shape, place),) = {(one.values.shape, one.place) for one in variables.values()}
     about = {"Conventions": "CF-1.8", "title": title, "node_offset": np.int32(1)}
     # Runs of equal values, as in oceans, pack better and faster unshuffled.
     packing: dict[str, Any] = {"complevel": 1, "shuffle": False}
-    packing["chunksizes"] = min(rows, 64), 2 * rows
+    packing["chunksizes"] = min(shape[0], 64), shape[1]
     path.touch()  # HDF5 reports every failure to create a file as "Permission denied"
     try:
         with open_netcdf(path, "w") as file:
             file.setncatts({**about, **(attributes or {}), **seen.metadata()})
-            for half_turns, (name, (meaning, units, letter)) in enumerate(_AXES.items(), start=1):
-                size, edge = half_turns * rows, half_turns * 90.0
+            starts = (place.south, place.lat_step), (place.west, place.lon_step)
+            for name, size, (edge, step) in zip(_AXES, shape, starts, strict=True):
+                meaning, units, letter = _AXES[name]
                 axis = file.createVariable(name, "f8", file.createDimension(name, size))
                 axis.standard_name = axis.long_name = meaning
                 # No actual_range: CF wants the outer centres in it, and GMT the outer edges.
                 axis.setncatts({"units": units, "axis": letter})
-                axis[:] = (np.arange(size) + 0.5) * (180 / rows) - edge
+                axis[:] = (np.arange(size) + 0.5) * step + edge
             for name, one in variables.items():
                 packing["zlib"] = one.is_worth_packing
                 grid = file.createVariable(name, "f8", [*_AXES], fill_value=np.nan, **packing)
@@ -81,22 +97,25 @@ def write_netcdf(
 
 
 def write_geotiff(
-    path: Path, variable: GridVariable, *, packed: bool = True, seen: Seen = UNSEEN
+    path: Path, *bands: GridVariable, packed: bool = True, seen: Seen = UNSEEN
 ) -> None:
     """Write a float64 GeoTIFF in EPSG:4326."""
     import rasterio
 
-    rows, columns = variable.values.shape
-    place = "EPSG:4326", rasterio.Affine(180 / rows, 0, -180, 0, -180 / rows, 90)
-    packed = packed and variable.is_worth_packing
+    (rows, columns), (west, south, lon_step, lat_step) = bands[0].values.shape, bands[0].place
+    north = round(south + rows * lat_step, 12)
+    layout = len(bands), "EPSG:4326", rasterio.Affine(lon_step, 0, west, 0, -lat_step, north)
+    packed = packed and bands[0].is_worth_packing
     packing = {"compress": "deflate", "zlevel": 1, "bigtiff": "if_safer"} if packed else {}
     # Built in memory, as GDAL only logs some failures to write and reinterprets some paths.
     with rasterio.MemoryFile() as memory:
-        with memory.open("GTiff", columns, rows, 1, *place, "float64", np.nan, **packing) as file:
-            file.write(variable.values[::-1], 1)
-            file.descriptions, file.units = [variable.long_name], [variable.units]
+        with memory.open("GTiff", columns, rows, *layout, "float64", np.nan, **packing) as file:
+            file.descriptions = [band.long_name for band in bands]
+            file.units = [band.units for band in bands]
             file.update_tags(**seen.metadata())
-            file.update_tags(1, **_statistics(variable.values))
+            for number, band in enumerate(bands, start=1):
+                file.write(band.values[::-1], number)
+                file.update_tags(number, **_statistics(band.values))
         path.write_bytes(memory.getbuffer())
 
 
@@ -110,7 +129,7 @@ def _statistics(values: np.ndarray) -> dict[str, str]:
 
 
 def write_esri_ascii(path: Path, variable: GridVariable, *, seen: Seen = UNSEEN) -> None:
-    """Write an ESRI ASCII grid to nine significant digits. The format holds no units or CRS.
+    """Write a global ESRI ASCII grid to nine significant digits, without units or a CRS.
 
     `seen` goes into GDAL's sidecar, `path`.aux.xml.
     """

@@ -9,7 +9,7 @@ from crustmag._base.errors import InputError, Problems, did_you_mean
 from crustmag._base.numbers import DecimalMarks
 from crustmag._base.vocabulary import Columns, Vocabulary
 from crustmag._io.tables import csv as table_csv
-from crustmag._io.tables.body import sound_rows, split_body, take_noted_units
+from crustmag._io.tables.body import Body, sound_rows, split_body, take_noted_units
 from crustmag._io.tables.header import SEARCHED_ROWS, Header, best_header, header_faults
 from crustmag._io.text import decode, read_bytes
 
@@ -38,14 +38,8 @@ def read_table(
     With `problems`, malformed rows are added to it and left out, so that the caller can check
     the others and raise for all at once. A faulty header is raised in any case.
     """
-    vocabulary, own = Vocabulary(columns, required), Problems()
-    header = find_header(path, vocabulary, encoding, sheet)
-    own.add(*(faults := header_faults(header, vocabulary)))
-    if not header.known:
-        own.raise_if_any()  # Without a header, complaints about its rows are only noise.
-    body, units = split_body(header, vocabulary)
-    body = sound_rows(header, body, own if faults or problems is None else problems)
-    own.raise_if_any()
+    vocabulary = Vocabulary(columns, required)
+    header, body, units = checked_body(path, vocabulary, encoding, sheet, problems)
     names = {heading.column: index for index, heading in header.headings.items()}
     records = {row: {name: body[row][at] for name, at in names.items()} for row in body}
     marks = DecimalMarks(list(records.values()), header.sheet.delimiter)
@@ -53,6 +47,24 @@ def read_table(
     take_noted_units(header, rows, units)
     unknown = tuple(name for name in names if name not in header.known)
     return Table(path.name, tuple(names), unknown, units, rows)
+
+
+def checked_body(
+    path: Path,
+    vocabulary: Vocabulary,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    problems: Problems | None = None,
+) -> tuple[Header, Body, dict[str, str]]:
+    """The header, the rows of data that fit it, and the columns' units."""
+    header, own = find_header(path, vocabulary, encoding, sheet), Problems()
+    own.add(*(faults := header_faults(header, vocabulary)))
+    if not header.known:
+        own.raise_if_any()  # Without a header, complaints about its rows are only noise.
+    body, units = split_body(header, vocabulary)
+    body = sound_rows(header, body, own if faults or problems is None else problems)
+    own.raise_if_any()
+    return header, body, units
 
 
 def find_header(

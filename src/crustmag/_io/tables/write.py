@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crustmag._base.cells import protect
+from crustmag._base.cells import Number, protect
 
 _UNREADABLE = re.compile("[\x00-\x08\x0e-\x1f\ud800-\udfff]")
 
@@ -16,7 +16,7 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[objec
     """Write UTF-8 CSV straight to `path`; the caller makes that atomic.
 
     Floats keep every digit, and None and NaN are blank. Text that a spreadsheet would run as a
-    formula gets a leading apostrophe, which `read_table` removes.
+    formula gets a leading apostrophe, which `read_table` removes. A `Number` stays as it is.
     """
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
@@ -29,7 +29,7 @@ def _format(value: object) -> str:
         return "" if value != value else repr(float(value))
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
-    if isinstance(value, int | np.integer):
+    if isinstance(value, int | np.integer | Number):
         return str(value)
     if value is None:
         return ""

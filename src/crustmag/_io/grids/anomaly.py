@@ -1,0 +1,57 @@
+"""Measured anomalies in nT: a grid of the total field, and the checks that tables share."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError, warn
+from crustmag._base.plausible import check_plausible
+from crustmag._base.units import nanotesla_per
+
+if TYPE_CHECKING:
+    from xarray import DataArray
+
+_NO_DATA, _NO_DATA_SPREAD = -99_999.0, 1.0  # Resampling in single precision blurs the mark.
+_LARGEST_MEDIAN_NT = 10_000  # The main field is stronger everywhere.
+
+
+def read_anomaly_grid(path: Path, variable: str | None = None) -> "DataArray":
+    """The total-field anomaly in nT on regular ascending (lat, lon), with NaN for no data."""
+    from xarray import DataArray
+
+    from crustmag._io.grids.formats import offline
+    from crustmag._io.grids.lonlat import to_lonlat
+    from crustmag._io.grids.read import read_raster, variable_names
+    from crustmag._io.grids.units import stated_unit
+
+    if variable is None and "total_field" in variable_names(path):
+        variable = "total_field"
+    raster = read_raster(path, variable=variable)
+    unit = stated_unit(raster, nanotesla_per, "anomaly|field", "nT", path.name)
+    if not (size := nanotesla_per(unit)):
+        raise InputError(f'{path.name}: "{unit}" is not a unit of the field, such as nT.')
+    if (is_mark := np.abs(raster.values - _NO_DATA) < _NO_DATA_SPREAD).any():
+        warn(f"{path.name}: {is_mark.sum():,} values near {_NO_DATA:g} are taken as no data.")
+    raster = replace(raster, values=np.where(is_mark, np.nan, raster.values))
+    check_anomaly(size * raster.values, path.name)
+    with offline():
+        values, lon, lat = to_lonlat(raster, path.name)
+    return DataArray(size * values, {"lat": lat, "lon": lon}, name="total_field")
+
+
+def check_anomaly(values: Array, place: str) -> None:
+    """Refuse values in nT that hold a no-data mark, or still hold the main field."""
+    from crustmag._io.grids.units import extremes
+
+    if np.isinf(values).any():
+        raise InputError(f"{place}: holds an infinite value.")
+    extremes(values, _LARGEST_MEDIAN_NT, place)
+    if (median := np.nanmedian(np.abs(values))) > _LARGEST_MEDIAN_NT:
+        raise InputError(
+            f"{place}: values are near {median:,.0f} nT, so they are no crustal anomaly. "
+            "Subtract the main field."
+        )
+    check_plausible("anomaly", values, place)
