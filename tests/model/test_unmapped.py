@@ -10,11 +10,12 @@ from crustmag._field.induction import Induction, core_field
 from crustmag._io.gauss.read import read_coefficients
 from crustmag._studies.unmapped import process as process_module
 from crustmag._studies.unmapped.posterior import condition
-from crustmag._studies.unmapped.prior import Prior
+from crustmag._studies.unmapped.prior import Hyperparameters, Prior
 from crustmag._studies.unmapped.process import NotConvergedError, Process
-from crustmag._studies.unmapped.scalar import steradians
+from crustmag._studies.unmapped.scalar import global_mean, steradians
 
 GRID, DEGREES = Grid(24), (4, 9)
+CONSTANTS = Hyperparameters(hidden_share=0)
 LAT, LON = np.meshgrid(GRID.latitudes, GRID.longitudes, indexing="ij")
 
 
@@ -23,7 +24,7 @@ def process():
     main_field = core_field(read_coefficients(RESOURCES / "igrf14.shc", epoch=2005.0))
     west, east = (abs(LAT) < 40) & (abs(LON + 50) < 30), (abs(LAT - 20) < 40) & (LON > 60)
     shares = sparse.csr_array(np.reshape([west, east, ~(west | east)], (3, -1)).astype(float))
-    prior = Prior.of_shares(shares, np.array([False, False, True]), GRID)
+    prior = Prior.of_shares(shares, np.array([False, False, True]), GRID, CONSTANTS)
     return Process(prior, main_field, DEGREES, tolerance=1e-9)
 
 
@@ -58,7 +59,8 @@ def test_the_mean_and_scale_are_those_of_a_dense_solve(process, dense):
     weights = np.linalg.solve(matrix, residual)
     posterior = condition(process, residual, learn=False)
     np.testing.assert_allclose(posterior.weights, weights, atol=1e-6 * abs(weights).max())
-    np.testing.assert_allclose(posterior.mean.ravel(), covariance @ forward.T @ weights, atol=1e-6)
+    mean = (covariance @ forward.T @ weights).reshape(GRID.shape)
+    np.testing.assert_allclose(posterior.mean, mean - global_mean(mean), atol=1e-6)
     assert posterior.scale == pytest.approx(np.sqrt(residual @ weights / len(residual)))
 
 
@@ -67,7 +69,9 @@ def test_samples_have_the_dense_posterior_variance(process, dense):
     quick = Process(process.prior, process.main_field, DEGREES)
     posterior = condition(quick, residual_of(process), learn=False)
     seen = forward @ covariance
-    left = covariance - seen.T @ np.linalg.solve(matrix, seen)
+    gain = np.linalg.solve(matrix, seen).T
+    gain -= [global_mean(column.reshape(GRID.shape)) for column in gain.T]  # The level stays.
+    left = covariance - gain @ seen - (gain @ seen).T + gain @ matrix @ gain.T
     errors = np.array([posterior.error(1, at).ravel() for at in range(150)]) / posterior.scale
     assert np.mean(errors.var(axis=0) / np.diag(left)) == pytest.approx(1, abs=0.05)
     of_field = np.diag(forward @ left @ forward.T)  # which the noise alone decides
@@ -99,7 +103,7 @@ def test_the_variance_is_learnt_where_the_crust_is_strong(process):
     body = np.hypot(LAT - 40, LON - 100) < 15
     variance = condition(process, process.field(body * 1.0).values).process.prior.variance
     assert variance[body].mean() > 5 * variance[(LON < 0)].mean()
-    assert np.sum(variance * steradians(GRID)) == pytest.approx(4 * np.pi)
+    assert global_mean(variance) == pytest.approx(1)
 
 
 def test_no_residual_means_no_change(process):

@@ -7,6 +7,10 @@ import numpy as np
 
 from crustmag._base.arrays import Array
 from crustmag._studies.unmapped.process import Process
+from crustmag._studies.unmapped.scalar import global_mean
+
+_LEARNING_SLACK = 10.0  # A rough mean shows as well where the crust varies.
+_SAMPLE_SLACK = 3.0  # This adds 0.3% to the variance of a cell.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +29,11 @@ class Posterior:
 
     @cached_property
     def mean(self) -> Array:
-        """The expected VIS of the unmapped crust in SI km, on the prior's grid."""
-        return self.process.crust(self.weights)
+        """The expected VIS of the unmapped crust in SI km, on the prior's grid.
+
+        A uniform VIS makes no field, so the level is left as the model has it.
+        """
+        return self._estimate(self.weights)
 
     def draw_from_prior(self, seed: int, number: int) -> tuple[Array, Array]:
         """A crust in SI km as the prior has it with the learnt v and s, and its noisy field."""
@@ -34,9 +41,21 @@ class Posterior:
         return self.scale * crust, self.scale * field
 
     def error(self, seed: int, number: int) -> Array:
-        """A posterior sample less the mean, in SI km. It depends only on `seed` and `number`."""
+        """A posterior sample less the mean, in SI km. It depends only on `seed` and `number`.
+
+        That is a crust from the prior less its own estimate. As v is learnt from the data, the
+        prior alone is too sure of the degrees that the core hides, so the crust gets more of those.
+        """
+        process, prior = self.process, self.process.prior
         crust, field = self.draw_from_prior(seed, number)
-        return crust - self.process.crust(self.process.solve(field))
+        hidden = prior.draw_hidden(np.random.default_rng([seed, number, 1]))
+        hidden *= prior.constants.hidden_share * np.sqrt(global_mean(self.mean**2))
+        weights = process.solve(field + process.field(hidden).values, slack=_SAMPLE_SLACK)
+        return crust + hidden - self._estimate(weights)
+
+    def _estimate(self, weights: Array) -> Array:
+        crust = self.process.crust(weights)
+        return crust - global_mean(crust)
 
 
 def condition(
@@ -52,12 +71,13 @@ def condition(
     guess = _least_squares(process.whiten(directions).T, process.whiten(residual))
     vectors, solved = np.vstack([residual - guess @ directions, directions]), None
     for rounds_left in range(process.prior.constants.rounds if learn else 0, -1, -1):
-        solved = process.solve(vectors, solved)
+        solved = process.solve(vectors, solved, _LEARNING_SLACK if rounds_left else 1.0)
         products = _inner_products(process, vectors, solved)
         amounts = _least_squares(products[1:, 1:], products[1:, 0])
         mixture = np.append(1.0, -amounts)
         if rounds_left:
-            process = process.with_prior(process.prior.learnt_from(process.crust(mixture @ solved)))
+            mean = process.crust(mixture @ solved)
+            process = process.with_prior(process.prior.learnt_from(mean, process.degrees[1]))
     assert solved is not None
     variance = max(mixture @ products @ mixture / (len(residual) - len(directions)), 1e-30)
     return Posterior(

@@ -19,7 +19,9 @@ from crustmag._base.arrays import Array
 from crustmag._base.grid import Grid, overlaps
 from crustmag._geology.coverage import Coverage
 from crustmag._sources.linear import LinearModel
-from crustmag._studies.unmapped.scalar import ScalarTransform, steradians
+from crustmag._studies.unmapped.scalar import ScalarTransform, global_mean, steradians
+
+_FIRST_CRUSTAL_DEGREE = 16
 
 
 @dataclass(frozen=True)
@@ -28,13 +30,15 @@ class Hyperparameters:
 
     corner_degree: float = 20.0  # u's spectrum is flat below it,
     slope: float = 1.15  # and falls as the degree to twice this power above
-    oceanic_variance: float = 0.1 / 1.1  # of that of other crust, before v is learnt
-    province_variance: float = 40.0  # of a_p, where v is 1, for a province of one steradian
-    negative_weight: float = 0.4  # of crust weaker than mapped, when v is learnt
-    smoothing_km: float = 220.0  # of the learnt v
-    floor: float = 0.1  # the share of the first v that stays in the learnt one
+    oceanic_variance: float = 0.12  # of that of other crust, before v is learnt
+    province_variance: float = 70.0  # of a_p, where v is 1, for a province of one steradian
+    negative_weight: float = 0.15  # of crust weaker than mapped, when v is learnt
+    detail_degree: float = 35.0  # v is learnt from the crust's detail, above about this degree
+    smoothing_km: float = 230.0  # of v if the data end at degree 50; it falls as 1 / √degree
+    floor: float = 0.15  # the share of the first v that stays in the learnt one
     noise_variance: float = 0.02  # of each datum, over s². With far less, equatorial stripes grow.
     rounds: int = 2  # of learning v
+    hidden_share: float = 0.5  # the further error of degrees 0-15, over the rms of the mean
 
     def spectrum(self, degree: Array) -> Array:
         """The variance of u per orthonormal harmonic, which is 1 at degree 50."""
@@ -80,22 +84,25 @@ class Prior:
     ) -> Self:
         """For provinces given as `province_shares` gives them, of which some are `oceanic`."""
         ocean = np.clip(shares.T @ oceanic.astype(float), 0, 1).reshape(grid.shape)
-        base = _to_unit_mean(1 - ocean * (1 - constants.oceanic_variance), grid)
+        base = _to_unit_mean(1 - ocean * (1 - constants.oceanic_variance))
         return cls(grid, base, base, shares[np.flatnonzero(~oceanic)], constants)
 
     def without_provinces(self) -> Self:
         """The same with no offsets a_p."""
         return replace(self, shares=sparse.csr_array((0, self.grid.size)))
 
-    def learnt_from(self, change: Array) -> Self:
-        """With v large where `change`, a posterior mean, is large, and above all positive."""
-        constants = self.constants
-        power = np.where(change < 0, constants.negative_weight * change, change) ** 2
+    def learnt_from(self, change: Array, lmax: int) -> Self:
+        """With v large where `change`, the mean given degrees up to `lmax`, has strong peaks."""
+        constants, transform = self.constants, self.transform
+        high_pass = 1 - np.exp(-((transform.degree / constants.detail_degree) ** 2))
+        detail = transform.synthesise(high_pass * transform.analyse(change))
+        power = np.where(detail < 0, constants.negative_weight * detail, detail) ** 2
         if not power.any():
             return self
-        smooth = np.maximum(self.transform.smooth(power, constants.smoothing_km), 0)
-        variance = _to_unit_mean(smooth, self.grid) + constants.floor * self.base
-        return replace(self, variance=_to_unit_mean(variance, self.grid))
+        sigma_km = constants.smoothing_km * np.sqrt(50 / lmax)
+        smooth = np.maximum(transform.smooth(power, sigma_km), 0)
+        variance = _to_unit_mean(smooth) + constants.floor * self.base
+        return replace(self, variance=_to_unit_mean(variance))
 
     @cached_property
     def transform(self) -> ScalarTransform:
@@ -119,6 +126,13 @@ class Prior:
         """A crust from the prior, for s = 1."""
         harmonics = np.sqrt(self._spectrum) * self.transform.white_noise(random)
         return self._crust(harmonics, random.normal(0, np.sqrt(self._offset_variances)))
+
+    def draw_hidden(self, random: np.random.Generator) -> Array:
+        """A crust of the degrees that the core hides, with an expected rms of 1."""
+        degree = self.transform.degree
+        power = np.where(degree < _FIRST_CRUSTAL_DEGREE, 1 / (degree + 1), 0.0)
+        variance = 4 * np.pi * power / power[self.transform.order == 0].sum() / (2 * degree + 1)
+        return self.transform.synthesise(np.sqrt(variance) * self.transform.white_noise(random))
 
     def _crust(self, harmonics: np.ndarray, offsets: Array) -> Array:
         crust = self._amplitude * self.transform.synthesise(harmonics)
@@ -161,5 +175,5 @@ def shares_on(coverage: Coverage, groups: list[list[int]], grid: Grid) -> sparse
     return shares @ sparse.kron(by_row.T, by_column.T, format="csr")
 
 
-def _to_unit_mean(values: Array, grid: Grid) -> Array:
-    return values * (4 * np.pi / np.sum(values * steradians(grid)))
+def _to_unit_mean(values: Array) -> Array:
+    return values / global_mean(values)

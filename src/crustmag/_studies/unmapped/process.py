@@ -85,17 +85,23 @@ class Process:
         """`values` over the size that is typical of their degree."""
         return values / self._typical
 
-    def solve(self, values: Array, start: Array | None = None) -> Array:
-        """K⁻¹ × one vector, or × each row of several, by conjugate gradients from `start`."""
+    def solve(self, values: Array, start: Array | None = None, slack: float = 1.0) -> Array:
+        """K⁻¹ × one vector, or × each row of several, by conjugate gradients from `start`.
+
+        `slack` multiplies the tolerance.
+        """
         if values.ndim == 2:
             starts = [None] * len(values) if start is None else list(start)
-            return np.reshape(list(map(self.solve, values, starts)), values.shape)
+            return np.reshape(
+                [self.solve(*pair, slack) for pair in zip(values, starts, strict=True)],
+                values.shape,
+            )
         typical, shape = self._typical, (len(values), len(values))
         solution, failed = cg(
             LinearOperator(shape, lambda x: self.times(x / typical) / typical, dtype=float),
             values / typical,
             None if start is None else start * typical,
-            rtol=self.tolerance,
+            rtol=slack * self.tolerance,
             maxiter=MAX_STEPS,
             M=LinearOperator(shape, self._preconditioner, dtype=float),
         )
@@ -120,7 +126,7 @@ class _Preconditioner:
         rings = np.radians(90 - grid.latitudes)
         up, south, east = surface_field(main_field, rings, grid.columns, grid.longitudes[0])
         strength = (up**2 + 0.3 * (south**2 + east**2)) / _TYPICAL_FIELD_NT**2
-        variance = np.maximum(prior.transform.smooth(prior.variance, 150), 0)
+        variance = np.maximum(prior.transform.smooth(prior.variance + 0.3 * prior.base, 250), 0)
         self._divisor = variance * strength + prior.constants.noise_variance
         self._transform = ScalarTransform(grid, lmax)
         self._place, scale = schmidt_to_ducc(lmin, lmax)

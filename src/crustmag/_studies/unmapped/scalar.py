@@ -1,5 +1,7 @@
 """Spherical harmonic transforms of one scalar on a model grid."""
 
+from functools import cache
+
 import numpy as np
 from ducc0 import sht
 from numpy.typing import NDArray
@@ -10,9 +12,15 @@ from crustmag._base.grid import Grid
 Harmonics = NDArray[np.complex128]
 
 
+@cache
 def steradians(grid: Grid) -> Array:
     """The weight of each row's cells in an integral over the sphere, as a column."""
     return sht.get_gridweights("F1", grid.rows)[:, None] / grid.columns
+
+
+def global_mean(values: Array) -> float:
+    """The mean over the sphere of a whole grid."""
+    return float(np.sum(values * steradians(Grid(len(values)))) / (4 * np.pi))
 
 
 class ScalarTransform:
