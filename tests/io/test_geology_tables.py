@@ -8,10 +8,11 @@ from crustmag._base.bundle import RESOURCES
 from crustmag._base.errors import InputError, InputWarning
 from crustmag._geology.description import Description
 from crustmag._geology.features import Feature
+from crustmag._io.readings import collect_readings
 from crustmag._io.tables.geology import read_provinces, read_rocks, read_stratigraphy
 from crustmag._io.tables.write import write_table
 
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.* in a remark is taken as the unit")
 
 ROCKS = {"granite": 0.05, "basalt": 0.18, "gneiss, banded": 0.025}
 MODELS = ("litho1", "crust1")
@@ -334,3 +335,72 @@ def test_the_built_in_tables_are_read_whole_without_a_warning(name):
         (rule.name, rule.description.crust_class or "", ";".join(rule.description.rocks or ()))
         for rule in rules
     ] == [(row["name"], row["class"], row["rocks"]) for row in rows(name)]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "susceptibility_max",
+        "max_susceptibility",
+        "Susceptibility (max)",
+        "Susc. max (SI)",
+        "susceptibility_max_si",
+    ],
+)
+def test_the_maximum_outranks_a_plain_susceptibility(save, heading):
+    with pytest.warns(InputWarning, match='"susceptibility" is not read, since'):
+        assert read_rocks(save(f"rock,susceptibility,{heading}\na,0.0025,0.05\n")) == {"a": 0.05}
+    assert read_rocks(save(f"rock,susceptibility_min,{heading}\na,0.0001,0.05\n")) == {"a": 0.05}
+    (rule,) = provinces(save(f"name,susceptibility_min,{heading}\nA,0.0001,0.05\n"))
+    assert rule.description.susceptibility == 0.05
+
+
+def test_no_advice_points_to_a_minimum(save):
+    with pytest.raises(InputError, match="Add or rename that column"):
+        read_rocks(save("rock,susceptibility_min\na,0.0001\n"))
+    with pytest.raises(InputError, match='give "susceptibility_max"'):
+        provinces(save("name,susceptibility_min\nA,0.0001\n"))
+
+
+@pytest.mark.parametrize("empty", ["chi", "susceptibility", "susceptibility_max"])
+def test_an_empty_column_yields_to_a_filled_one(save, empty):
+    assert read_rocks(save(f"rock,{empty},kappa\na,,0.05\nb,NA,0.1\n")) == {"a": 0.05, "b": 0.1}
+
+
+def test_unitless_is_si_with_a_warning(save):
+    with pytest.warns(InputWarning, match='"unitless" is taken to mean SI'):
+        assert read_rocks(save("rock,chi,uom\na,0.05,unitless\n")) == {"a": 0.05}
+
+
+@pytest.mark.parametrize("remark", ["Values in 1e-3 SI", "Kappa in SI (x10^-3)"])
+def test_a_unit_from_a_remark_is_named_until_the_heading_confirms_it(save, remark):
+    with pytest.warns(InputWarning, match="in a remark is taken as the unit") as caught:
+        assert read_rocks(save(f"{remark}\nrock,chi\na,50\n")) == {"a": 0.05}
+    heading = str(caught[0].message).split('"')[-2]
+    assert read_rocks(save(f"{remark}\nrock,{heading}\na,50\n")) == {"a": 0.05}
+
+
+def test_many_errors_with_one_cause_are_one(save):
+    rows = "".join(f"P{n},granodirite,\nQ{n},,{n + 30}\n" for n in range(500))
+    assert_problems(
+        provinces,
+        save(f"name,rocks,susceptibility\n{rows}R,basallt,\n"),
+        'row 2 (P0): unknown rock "granodirite"',
+        "The same holds for 499 more: rows 5, 7, ",
+        'Did you mean "basalt"?',
+    )
+
+
+def test_a_table_says_how_it_was_read(save):
+    text = "name;if_age;chi;unit;Notes\nA;old;50;1e-3 SI;x\nB;;70;1e-3 SI;\nC;;0,01;cgs;\n"
+    with collect_readings() as readings:
+        provinces(save(text))
+    assert [reading.lines() for reading in readings] == [
+        [
+            "t.csv: semicolon-separated text, 3 rows",
+            "  used: name, if_age, chi, unit",
+            "  not used: Notes",
+            "  susceptibility: 50 to 70 1e-3 SI (unit stated by the file)",
+            "  susceptibility: 0.01 to 0.01 cgs (unit stated by the file)",
+        ]
+    ]

@@ -20,6 +20,15 @@ AGES = {
     "late_proterozoic": ["Neoproterozoic", "Upper Proterozoic", "Ediacaran"],
     "phanerozoic": ["Palaeozoic", "Mesozoic", "Cainozoic", "Caenozoic", "Palaeogene", "Permian"],
 }
+AGES["archean"] += ["Early Neoarchean", "Meso-Archean to Neo-Archean", '{"archean"}']
+AGES["mid_proterozoic"] += ["Late Mesoproterozoic"]
+AGES["late_proterozoic"] += ["Early Neoproterozoic", "Tonian–Cryogenian", "Late Proterozoic"]
+AGES["phanerozoic"] += [
+    *("Late Paleozoic", "Early Palaeozoic", "Lower Cretaceous", "Miocene", "Upper Pleistocene"),
+    *("Rhaetian", "Aeronian", "Přídolí", "Maastrichtian", "Cambrian Stage 3", "Jurassic Period"),
+    *("Late Triassic to Early Jurassic", "Early to Middle Devonian", "Cambrian-Ordovician"),
+    *("Permo-Triassic", "Eocene/Oligocene", "Middle-Late Ordovician", "Palaeocene"),
+]
 
 
 @pytest.mark.parametrize("kind", AGES)
@@ -39,6 +48,48 @@ def test_a_misspelt_era_is_not_sent_to_another(prefix, at):
 def test_an_age_that_fits_no_one_class_gets_the_choices(age):
     with pytest.raises(InputError, match="Choose from: archean, early_"):
         parse_class(age, "", PRECAMBRIAN)
+
+
+@pytest.mark.parametrize(
+    "age",
+    [
+        *("Late Precambrian", "Pre-Cambrian", "Ediacaran to Cambrian", "Archean-Proterozoic"),
+        *("Early to Middle Proterozoic", "Protorozoic", "Pre-Devonian", "Eocambrian", "Late"),
+    ],
+)
+def test_an_age_of_several_classes_is_sent_to_none(age):
+    with pytest.raises(InputError, match="Choose from"):
+        parse_class(age, "")
+
+
+@pytest.mark.parametrize(
+    ("age", "kind"),
+    [
+        ("Late Paleozioc", "phanerozoic"),
+        ("Early Neoproterozic", "late_proterozoic"),
+        ("Late Mesoprotrozoic", "mid_proterozoic"),
+        ("Late Protrozoic", "late_proterozoic"),
+    ],
+)
+def test_following_the_advice_on_a_misspelt_age_gives_its_class(age, kind):
+    with pytest.raises(InputError) as caught:
+        parse_class(age, "")
+    assert parse_class(re.search(r'mean "(.*)"', str(caught.value))[1], "") == kind
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"gabbro","granite"}',
+        "{gabbro,granite}",
+        '[ "gabbro", "granite" ]',
+        "['gabbro', 'granite']",
+        "(2:gabbro,granite)",
+    ],
+)
+def test_a_list_that_a_gis_saved_as_text(text):
+    assert parse_rocks(text, "", ROCKS) == ("gabbro", "granite")
+    assert parse_rocks("{}", "", ROCKS) is None
 
 
 def test_synonyms_plurals_and_stand_ins():

@@ -144,7 +144,7 @@ def test_all_structural_errors_are_listed_at_once(read):
         ("basalt,0.1\ngneiss,0.2\n", 'no column "rock"'),
         ("rock,,chi\na,b,1\n", "column B, which has no name"),
         ("rock,chi (SI)\na,1\nrock,chi (cgs)\n", '"chi \\(cgs\\)" is not a number'),
-        ("rock,chi\n" + "a\n" * 80, "30 more problems"),
+        ("rock,chi\n" + "a\n" * 80, "The same holds for 79 more: rows 3, 4, "),
     ],
 )
 def test_refusals(read, text, message):

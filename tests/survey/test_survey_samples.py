@@ -8,7 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from crustmag._base.errors import InputWarning
+from crustmag._base.errors import InputError, InputWarning
+from crustmag._io.readings import collect_readings
 from crustmag._io.tables.geology import read_rocks
 from crustmag.survey import Sample, analyse_samples, read_samples, rock_rows
 
@@ -214,7 +215,7 @@ def test_an_input_is_never_replaced(refusal):
         ("sample,rock,susceptibility\nA,x,1", "", "lab.csv: the susceptibility has no unit"),
         (f"{HEADER}\nA,x,1", "--unit cgs", 'row 2: the unit is given as both "SI" and "cgs"'),
         (f"{HEADER}\nA,x,high", "", "lab.csv, row 2: susceptibility"),
-        (f"{HEADER}\nA,x,7540", "", "row 2: A susceptibility of 7540 SI is beyond"),
+        (f"{HEADER}\nA,x,7540", "", "row 2: a susceptibility of 7540 SI is implausible"),
         (f"{HEADER}\nA,x,3.5", "--shape sphere", "cannot show more than 3 SI"),
         (f"{HEADER},shape\nA,x,1,rod", "", 'row 2: unknown shape "rod"'),
         (f"{HEADER},remanence\nA,x,1,2", "", "the column remanence states no unit"),
@@ -236,3 +237,45 @@ def test_every_bad_row_is_reported_at_once(refusal):
     Path("lab.csv").write_text(f"{HEADER}\nA,x,low\nB,x,0.1\nC,x,high")
     complaint = refusal("samples lab.csv --out out")
     assert "row 2" in complaint and "row 4" in complaint and "row 3" not in complaint
+
+
+def susceptibilities(tmp_path, text, **options):
+    (tmp_path / "lab.txt").write_text(text)
+    samples = read_samples(tmp_path / "lab.txt", **options)
+    return {sample.name: sample.susceptibility_si for sample in samples}
+
+
+def test_a_mark_for_no_data_is_no_measurement(tmp_path):
+    text = "sample,rock,susceptibility (1e-3 SI),nrm (A/m)\nG1,gabbro,50,-9999\nG2,gabbro,{0},1\n"
+    with pytest.warns(InputWarning, match="row 2: -9999 in nrm .* holds for 1 more"):
+        assert susceptibilities(tmp_path, text.format(-999)) == {"G1": 0.05, "G2": None}
+    with pytest.warns(InputWarning), pytest.raises(InputError, match="099 SI is implausible"):
+        susceptibilities(tmp_path, text.format(-99))
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_empty_column_yields_to_its_filled_twin(tmp_path):
+    text = "sample,rock,Mean susceptibility (SI),Bulk susceptibility (SI)\nG1,gabbro,,0.05\n"
+    assert susceptibilities(tmp_path, text) == {"G1": 0.05}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "sample,rock,susceptibility,uom\nG1,gabbro,0.05,unitless\n",
+        "sample,rock,susceptibility,unit\nG1,gabbro,0.05,Dimensionless\n",
+        "sample,rock,susceptibility (unitless)\nG1,gabbro,0.05\n",
+    ],
+)
+def test_unitless_is_si_unless_a_unit_is_given(tmp_path, text):
+    with pytest.warns(InputWarning, match="is taken to mean SI"):
+        assert susceptibilities(tmp_path, text) == {"G1": 0.05}
+    assert susceptibilities(tmp_path, text, unit="1e-3 SI") == {"G1": 5e-5}
+
+
+def test_magic_measurements_count_at_room_temperature_only(tmp_path):
+    text = "tab,measurements\nspecimen,lithologies,meas_temp,treat_temp,susc_chi_volume\n"
+    text += "G1,Gabbro,10,,0.004\nG1,Gabbro,295,873,0.3\nG1,Gabbro,295,273,0.05\nG2,Gabbro,77,,1\n"
+    with collect_readings() as readings, pytest.warns(InputWarning, match="as G2, .* meas_temp"):
+        assert susceptibilities(tmp_path, text.replace(",", "\t")) == {"G1": 0.05}
+    assert str(readings[0].values[0]) == "0.05 to 0.05 SI (unit stated by the file)"

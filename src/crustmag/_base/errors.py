@@ -4,12 +4,15 @@ import difflib
 import errno
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 _gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
 _MOST_ALIKE = 3
+_MOST_PLACES = 10
+_NUMBER = r"-?\d[\d.e+-]*"
+_PLACED = re.compile(r"(.*?), (row|feature|line) (\d+)(?: \(.*?\))?: (.*)", re.DOTALL)
 
 
 class InputError(ValueError):
@@ -100,4 +103,22 @@ class Problems:
 
     def raise_if_any(self) -> None:
         if self._found:
-            raise InputError(*self._found)
+            raise InputError(*_one_for_each_cause(self._found))
+
+
+def _one_for_each_cause(problems: Collection[str]) -> list[str]:
+    """Where many places of a file have the same fault, the first, with a list of the others."""
+    causes: dict[tuple[str, str], list[re.Match[str]]] = {}
+    for found in filter(None, map(_PLACED.fullmatch, problems)):
+        # Each unknown name needs a cure of its own. Other values only show the fault.
+        is_of_a_name = "unknown" in found[4] or "Did you mean" in found[4]
+        values = _NUMBER if is_of_a_name else f'"[^"]*"|{_NUMBER}'
+        causes.setdefault((found[1], re.sub(values, "", found[4])), []).append(found)
+    kept = {problem: problem for problem in problems}
+    for first, *others in (alike for alike in causes.values() if len(alike) > _MOST_ALIKE):
+        numbers = ", ".join(found[3] for found in others[:_MOST_PLACES])
+        places = f"{others[0][2]}s {numbers}{' and so on' * (len(others) > _MOST_PLACES)}"
+        kept[first[0]] += f" The same holds for {len(others):,} more: {places}."
+        for found in others:
+            del kept[found[0]]
+    return list(kept.values())

@@ -15,6 +15,7 @@ _PREFIXES = {"": 0, "m": -3, "milli": -3, "u": -6, "μ": -6, "micro": -6}
 _POWER = re.compile(r"(?:1(?:[.,]0*)?)?e([-+]?\d\d?)|(?:1x)?10(?:\^|e(?=-)|(?=-))([-+]?\d\d?)")
 _DECIMAL = re.compile(r"0[.,](0{0,11})1|1(0{0,12})")
 _INTRODUCED = re.compile(r"(\bin\s|\bunits?\b\W*|[(\[])\s*$", re.IGNORECASE)
+UNITLESS_AS_SI = '"{}" is taken to mean SI. Write SI or cgs in its place; they differ by 4π.'
 _EXAMPLES = "Use SI, 1e-3 SI, 1e-5 SI, 1e-6 SI, cgs or 1e-6 cgs."
 
 
@@ -45,6 +46,11 @@ def is_unit(text: str) -> bool:
     factor = (match["before"] + match["after"]).strip("x") if match else plain.strip("x")
     is_factor = bool(match or re.match(r"(1?e|10\^?)-", factor)) and _exponent(factor) is not None
     return is_factor or bool(si_metres_per(text) or _BY_MASS.search(plain))
+
+
+def is_unitless(text: str) -> bool:
+    """Whether `text` says that there is no unit, which holds in SI and in cgs alike."""
+    return text.strip(" ()[]").casefold() in ("unitless", "dimensionless", "no unit", "no units")
 
 
 def is_same_unit(first: str, second: str) -> bool:

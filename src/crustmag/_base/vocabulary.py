@@ -2,17 +2,25 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from crustmag._base.units import is_same_unit, is_unit
 
 # Columns with their other names. One that ends in ? yields to a clearer one, as one letter does.
+# One that ends in ! outranks even the column's own name.
 Columns = Mapping[str, Sequence[str]]
 
 _CHI = ("chi", "kappa", "χ", "κ", "susc?", "mag_sus?", "mag_susc?", "volume_susceptibility?")
 _MAX_CHI = ("max_susceptibility", "maximum_susceptibility", "max_susceptibility_si")
 SUSCEPTIBILITY = (*_MAX_CHI, "magnetic_susceptibility", "bulk_susceptibility?", *_CHI)
+# The model takes a rock's maximum, so in its tables that outranks a plain or mean value.
+MAX_SUSCEPTIBILITY = [
+    f"{first}_{second}!"
+    for name in ("susceptibility", "magnetic_susceptibility", "susc", "mag_sus", "kappa", "κ")
+    for word in ("max", "maximum")
+    for first, second in ((name, word), (word, name))
+] + ["max_chi!", "max_susceptibility_si!"]
 _CHI_STEMS = ("susceptibility", "susc", "sus", "mag_sus", "chi", "kappa", "k")
 UNIT_COLUMNS = {
     "unit": ["units"],
@@ -67,34 +75,43 @@ class Vocabulary:
         self.columns, self.required = columns, required
         spellings = [(alias, name) for name in columns for alias in columns[name]]
         spellings += [(name, name) for name in (*columns, *required)]
-        self._known = {_key(a): (name, 2 if len(a) == 1 else "?" in a) for a, name in spellings}
+        self._known = {_key(alias): (name, _vagueness(alias)) for alias, name in spellings}
 
     def heading(self, written: str) -> Heading:
         """What a heading names. Its unit is in brackets, or at its end as in `chi_mSI`."""
         name, unit = split_unit(written, bare=False)
+        if _key(unit) in ("max", "maximum", "min", "minimum"):
+            name, unit = f"{name} {unit}", ""
         if found := self._known.get(_key(name)) or self._known.get(_key(written)):
-            column, vagueness = found[0], found[1] and found[1] + 2 * (not unit)
-            if vagueness and re.search("%|ppm", unit):  # K is potassium here.
+            column, vagueness = found[0], found[1] + 2 * (found[1] > 0 and not unit)
+            if vagueness > 0 and re.search("%|ppm", unit):  # K is potassium here.
                 return Heading(written, snake_case(written))
             return Heading(written, column, unit if name else "", True, vagueness)
         for gap in re.finditer(r"[\s_,/.-]+(in[ _])?|(?=[kK]?[mM]$)", name):
-            column, _ = self._known.get(_key(name[: gap.start()]), ("", 0))
+            column, vagueness = self._known.get(_key(name[: gap.start()]), ("", 0))
             if column in _MEASURED and is_unit(end := name[gap.end() :].rstrip(".")):
                 agree = not unit or is_same_unit(unit, end)
                 unit = (unit or end) if agree else f"{end} and in {unit}"
-                return Heading(written, column, unit, known=True, vagueness=1)
+                return Heading(written, column, unit, True, -1 if vagueness < 0 else 1)
         return Heading(written, snake_case(name or written), unit if name else "")
 
-    def headings(self, row: Iterable[str]) -> dict[int, Heading]:
-        """The headings by position. A vague one beside a clear one names a column of its own."""
+    def headings(self, row: Iterable[str], empty: Collection[int] = ()) -> dict[int, Heading]:
+        """The headings by position.
+
+        Of two for one column, the vaguer names a column of its own, and so does an `empty` one.
+        """
         found = {index: self.heading(text) for index, text in enumerate(row) if text}
-        clearest = dict(
-            sorted(((one.column, one.vagueness) for one in found.values()), reverse=True)
-        )
-        for index, (written, column, *_, vagueness) in found.items():
-            if vagueness > clearest[column]:
-                found[index] = Heading(written, snake_case(written))
+        ranks = {index: (index in empty, one.vagueness) for index, one in found.items()}
+        best = dict(sorted(((found[index].column, ranks[index]) for index in found), reverse=True))
+        for index, (written, column, *_) in found.items():
+            if ranks[index] > best[column]:
+                own = snake_case(written)
+                found[index] = Heading(written, f"{own} {index}" if own in best else own)
         return found
+
+
+def is_minimum(heading: str) -> bool:
+    return not {"min", "minimum"}.isdisjoint(words(heading))
 
 
 def snake_case(name: str) -> str:
@@ -166,5 +183,9 @@ def _axis(heading: str) -> tuple[str | None, int, list[str]]:
     return None, 0, said
 
 
+def _vagueness(alias: str) -> int:
+    return 2 if len(alias) == 1 else alias.endswith("?") - alias.endswith("!")
+
+
 def _key(name: str) -> str:
-    return re.sub(r"[\s_.:*#?()\[\]‐‑–-]+", "", name.casefold())
+    return re.sub(r"[\s_.:*#?!()\[\]‐‑–-]+", "", name.casefold())

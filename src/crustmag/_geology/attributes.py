@@ -10,13 +10,22 @@ from crustmag._base.cells import Row
 from crustmag._base.errors import InputError, Problems, did_you_mean, placed, warn
 from crustmag._base.rounding import significant
 from crustmag._base.units import (
+    UNITLESS_AS_SI,
     is_length,
     is_same_unit,
     is_unit,
+    is_unitless,
     si_metres_per,
     susceptibility_scale,
 )
-from crustmag._base.vocabulary import SUSCEPTIBILITY, UNIT_COLUMNS, Columns, Vocabulary
+from crustmag._base.vocabulary import (
+    MAX_SUSCEPTIBILITY,
+    SUSCEPTIBILITY,
+    UNIT_COLUMNS,
+    Columns,
+    Vocabulary,
+    is_minimum,
+)
 from crustmag._geology.description import (
     DIRECTED,
     PRECAMBRIAN,
@@ -31,7 +40,7 @@ from crustmag._geology.names import parse_class, parse_rocks
 COLUMNS: Columns = {
     "class": ("crust_class",),
     "rocks": ("rock", "rock_list", "rock_types", "lithology", "lithologies", "rock_type?"),
-    "susceptibility": SUSCEPTIBILITY,
+    "susceptibility": (*SUSCEPTIBILITY, *MAX_SUSCEPTIBILITY),
     "vis": (),
     "basement": ("basement_class",),
     "basement_rocks": (),
@@ -47,6 +56,7 @@ COLUMNS: Columns = {
     "declination": (),
     "derived": (),
 }
+CRUST_TYPES = ("type", "crust_type")  # attributes by which a calibration may go
 _ANGLES = ("inclination", "declination")
 _MATERIAL = ("vis", "susceptibility", "rocks")  # Each outranks the next.
 _ZERO_FILLED = ("vis", "susceptibility", "add_vis", "multiplier")
@@ -55,7 +65,10 @@ _TRUTH = dict.fromkeys(("true", "yes", "y", "x", "1"), True) | dict.fromkeys(
 )
 # Shapefiles cut attribute names to ten letters.
 _ATTRIBUTES = Vocabulary(
-    {key: [*COLUMNS[key], *(name[:10] for name in (key, *COLUMNS[key]))] for key in COLUMNS}
+    {
+        key: [*(name[:10] for name in (key, *COLUMNS[key]) if "!" not in name), *COLUMNS[key]]
+        for key in COLUMNS
+    }
     | UNIT_COLUMNS
 )
 # A fault in one of these attributes is an error. Other names may well mean something else.
@@ -147,7 +160,7 @@ def describe_feature(
     problems.raise_if_any()
     for column, meant in _misspelt(tuple(feature.attributes)).items():
         if meant not in outranked:
-            why = f"`{written[meant]}` is." if meant in written else f'Did you mean "{meant}"?'
+            why = f"`{written[meant]}` is." if meant in written else correction(column, meant)
             warn(f"{row.place}: the attribute `{column}` is not used. {why}")
     return to_description(_without_empty_zeros(said, row.place), row.place)
 
@@ -159,6 +172,11 @@ def feature_row(feature: Feature) -> tuple[Row, dict[str, str]]:
     if not _A_MEASURE.search(cells.get("unit", "")):
         cells["unit"] = ""
     return Row(feature.place, cells, units), written
+
+
+def attributes_read(names: tuple[str, ...]) -> Collection[str]:
+    """Those among a polygon's attributes that give one of `COLUMNS` or a unit."""
+    return _columns_of(names)[0].values()
 
 
 @lru_cache(maxsize=256)
@@ -174,6 +192,8 @@ def _misspelt(names: tuple[str, ...]) -> dict[str, str]:
     written = _columns_of(names)[0]
     unused = [name for name in names if name not in written.values()]
     doubled = {one: found.column for one in unused if (found := _ATTRIBUTES.heading(one)).known}
+    # A shapefile cuts susceptibility_min and susceptibility_max to susceptibi and suscepti_1.
+    doubled |= {one: "susceptibility" for one in unused if re.fullmatch(r"suscepti_\d", one)}
     found_near = misspelt(unused, {key: COLUMNS[key] for key in COLUMNS if key not in written})
     return found_near | {name: doubled[name] for name in doubled if doubled[name] in _MATERIAL}
 
@@ -187,7 +207,9 @@ def misspelt(unknown: Iterable[str], absent: Columns) -> dict[str, str]:
             alias: name
             for name in absent
             for alias in absent[name]
-            if alias.count("_") == column.count("_") and "?" not in alias and "_unit" not in name
+            if alias.count("_") == column.count("_")
+            and alias[-1] not in "?!"
+            and "_unit" not in name
         }
         # `basis` is only a note, and `basin` a likely column.
         spellings |= {
@@ -199,6 +221,13 @@ def misspelt(unknown: Iterable[str], absent: Columns) -> dict[str, str]:
         elif near := difflib.get_close_matches(column, spellings, n=1, cutoff=cutoff):
             found[column] = spellings[near[0]]
     return found
+
+
+def correction(column: str, meant: str) -> str:
+    """What to do about a column that is `misspelt`."""
+    if meant == "susceptibility" and is_minimum(column):
+        return 'The model takes the maximum, so give "susceptibility_max".'
+    return f'Did you mean "{meant}"?'
 
 
 def _without_empty_zeros(said: dict[str, Any], place: str) -> dict[str, Any]:
@@ -225,8 +254,12 @@ def _scale(row: Row, column: str) -> float:
         _warn_of_stray_unit(row)
     scales = set()
     for unit, place in stated.items():
-        with placed(place):
-            scales |= {_scale_of(unit, column)} if unit else set()
+        if column == "susceptibility" and is_unitless(unit):
+            warn(f"{place}: {UNITLESS_AS_SI.format(unit)}")
+            scales.add(1.0)
+        elif unit:
+            with placed(place):
+                scales.add(_scale_of(unit, column))
     if len(scales) > 1:
         own, header = stated
         raise InputError(f'{row.place}: the unit is "{own}", but the header says "{header}".')

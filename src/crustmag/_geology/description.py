@@ -4,16 +4,14 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from crustmag._base.errors import InputError, warn
+from crustmag._base.errors import InputError
+from crustmag._base.plausible import check_plausible
 from crustmag._geology.features import Feature, name_key
 
 PRECAMBRIAN = ("archean", "early_proterozoic", "mid_proterozoic", "late_proterozoic")
 CLASSES = (*PRECAMBRIAN, "phanerozoic", "arc", "oceanic", "plateau")
 
 Rocks = tuple[str, ...]
-MAX_SUSCEPTIBILITY_SI = 20.0  # beyond pure magnetite
-MAX_ROCK_SI = 1.0  # Only ores have more.
-MAX_VIS_SI_KM = 50.0  # Published maps stay below 10.
 DIRECTED = ("koenigsberger", "inclination", "declination")
 _ANGLES = {"inclination": 90, "declination": 360}
 
@@ -102,37 +100,21 @@ class Stratum:
 
 
 def check_amount(value: float | None, what: str, place: str) -> float | None:
-    """Refuse a negative amount, and a susceptibility that cannot be in SI."""
+    """Refuse a negative amount, and hold it against what the Earth allows."""
     if value is not None and not 0 <= value < math.inf:
         raise InputError(f"{place}: {what} is {value:g}, but it must be zero or more.")
-    if value is not None and what == "susceptibility" and value > MAX_SUSCEPTIBILITY_SI:
-        raise InputError(
-            f"{place}: a susceptibility of {value:g} SI is beyond that of pure magnetite. "
-            "Give it in SI or, in a table, add a unit column (such as 1e-3 SI)."
-        )
-    warn_if_unearthly(value or 0.0, what, place)
-    return value
+    return check_signed(value, what, place)
 
 
 def check_signed(value: float | None, what: str, place: str) -> float | None:
-    """Refuse an angle out of range, and a number that is not finite."""
+    """Refuse an angle out of range and a number that is not finite; doubt an unearthly one."""
     limit = _ANGLES.get(what, math.inf)
     if value is not None and not (math.isfinite(value) and abs(value) <= limit):
         allowed = f"lie from -{limit} to {limit} degrees" if what in _ANGLES else "be finite"
         raise InputError(f"{place}: {what} is {value:g}, but it must {allowed}.")
-    warn_if_unearthly(value or 0.0, what, place)
+    if value and what == "susceptibility":
+        cure = "If it is in another unit, convert it or, in a table, name the unit (as 1e-3 SI)."
+        check_plausible("susceptibility", value, place, cure)
+    elif value and what in ("vis", "add_vis"):
+        check_plausible("vis", value, place, "Is something in another unit, such as SI m?")
     return value
-
-
-def warn_if_unearthly(value: float, what: str, place: str) -> None:
-    """Warn of a susceptibility or VIS that is likely to be in another unit."""
-    if what == "susceptibility" and value > MAX_ROCK_SI:
-        warn(
-            f"{place}: a susceptibility of {value:g} SI is that of an ore; rocks stay below about "
-            f"{MAX_ROCK_SI:g} SI. Is it in another unit, such as 1e-3 SI?"
-        )
-    elif what in ("vis", "add_vis") and abs(value) > MAX_VIS_SI_KM:
-        warn(
-            f"{place}: a VIS of {value:g} SI km is far beyond the Earth's, which stays below about "
-            "10 SI km. Is something in another unit, such as SI m or 1e-3 SI?"
-        )

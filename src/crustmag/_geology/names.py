@@ -5,31 +5,9 @@ import re
 from collections.abc import Collection, Iterable
 
 from crustmag._base.errors import InputError
+from crustmag._geology.ages import classes_of, nearest_age
 from crustmag._geology.description import CLASSES, Rocks
 from crustmag._geology.features import name_key
-
-# The eras and periods of the International Chronostratigraphic Chart, and their older names.
-_AGES = {
-    "archean": "hadean eoarchean paleoarchean mesoarchean neoarchean "
-    "early_archean mid_archean late_archean",
-    "early_proterozoic": "paleoproterozoic siderian rhyacian orosirian statherian",
-    "mid_proterozoic": "mesoproterozoic calymmian ectasian stenian",
-    "late_proterozoic": "neoproterozoic tonian cryogenian ediacaran",
-    "phanerozoic": "paleozoic mesozoic cenozoic cambrian ordovician silurian devonian "
-    "carboniferous permian triassic jurassic cretaceous tertiary paleogene neogene quaternary",
-    "arc": "island_arc volcanic_arc",
-    "oceanic": "ocean oceanic_crust",
-    "plateau": "oceanic_plateau",
-}
-_CLASS_OF = {name: kind for kind in CLASSES for name in (kind, *_AGES[kind].split())}
-_SPELLINGS = {
-    "æ|ae": "e",
-    "caino|kaino": "ceno",
-    "^lower_": "early_",
-    "^middle_": "mid_",
-    "^upper_": "late_",
-    "^(eo|paleo|meso|neo)_": r"\1",
-}
 
 # Other names of the same rock.
 SYNONYMS = {
@@ -68,23 +46,28 @@ _RELATIVE = {
 
 
 def parse_class(text: str, place: str, options: Collection[str] = CLASSES) -> str | None:
-    """The class that a class or an age stands for, however it is spelled; None if blank."""
-    word = re.sub(r"[\s_‐–-]+", "_", text.strip().casefold())
-    for variant, usual in _SPELLINGS.items():
-        word = re.sub(variant, usual, word)
-    if not word or _CLASS_OF.get(word) in options:
-        return _CLASS_OF.get(word)
-    # "Proterozoic" is no misspelling of any one of its three classes.
-    is_span = word in ("proterozoic", "precambrian") or word in _CLASS_OF
-    near = None if is_span else _nearest(word, (w for w in _CLASS_OF if _CLASS_OF[w] in options))
-    cure = f'Did you mean "{near}"?' if near else f"Choose from: {', '.join(options)}."
+    """The class that a class, an age or a range of ages stands for; None if blank."""
+    if not (text := _without_brackets(text)).strip():
+        return None
+    found = classes_of(text)
+    if len(found) == 1 and found[0] in options:
+        return found[0]
+    choices = f"Choose from: {', '.join(options)}."
+    if found:
+        fault = (
+            "spans several classes" if len(found) > 1 else f"is {found[0]}, which cannot be here"
+        )
+        raise InputError(f'{place}: the class or age "{text}" {fault}. {choices}')
+    near = nearest_age(text)
+    is_cure = near and len(classes_of(near)) == 1 and classes_of(near)[0] in options
+    cure = f'Did you mean "{near}"?' if is_cure else choices
     raise InputError(f'{place}: unknown class "{text}". {cure}')
 
 
 def parse_rocks(text: str, place: str, known: Collection[str]) -> Rocks | None:
     """The rocks of the table in a list separated by semicolons, commas, bars or line breaks."""
     rocks: list[str] = []
-    for part in re.split(r"[;|\n]", text):
+    for part in re.split(r"[;|\n]", _without_brackets(text)):
         # A rock's own name may hold a comma, as in "granite, altered".
         rocks += [name_key(part)] if name_key(part) in known else map(name_key, part.split(","))
     rocks = [rock_in(rock, known) for rock in rocks if rock]
@@ -116,6 +99,14 @@ def similar_rock(name: str, rocks: Collection[str]) -> str | None:
     if any(name in names for names in STAND_INS.values()):
         return None
     return rock if rock in rocks else _nearest(name, rocks)
+
+
+def _without_brackets(text: str) -> str:
+    """A list that a GIS has saved as text, {"a","b"}, ["a", "b"] or (2:a,b), as a;b."""
+    if not (found := re.fullmatch(r"\s*(?:\{(.*)\}|\[(.*)\]|\(\d+:(.*)\))\s*", text, re.DOTALL)):
+        return text
+    items = re.findall(r"""\s*(?:"([^"]*)"|'([^']*)'|([^,]+))""", "".join(found.groups("")))
+    return ";".join("".join(item) for item in items)
 
 
 def _nearest(word: str, options: Iterable[str]) -> str | None:

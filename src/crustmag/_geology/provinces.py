@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 from crustmag._base.errors import InputError, Problems, did_you_mean, few_warnings, warn
-from crustmag._geology.attributes import describe_feature
+from crustmag._geology.attributes import CRUST_TYPES, describe_feature
 from crustmag._geology.description import PRECAMBRIAN, Description, Rule, Stratum
 from crustmag._geology.features import Feature, Stack, name_key
 
@@ -87,7 +87,7 @@ class Legend:
         if feature.layer == "edits":
             province = self._place_edit(feature, province, own_row)
         else:
-            kind = feature.attributes.get("type") or feature.attributes.get("crust_type")
+            kind = next(filter(None, map(feature.attributes.get, CRUST_TYPES)), None)
             said = self._describe(feature, from_table)
             province = replace(province, description=said, crust_type=kind)
         _check_direction(province.description, feature.place)

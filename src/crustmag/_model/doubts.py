@@ -7,15 +7,17 @@ from typing import Any
 
 from crustmag._base.bundle import CONFIGS
 from crustmag._base.errors import few_warnings, warn
+from crustmag._base.plausible import implausible
 from crustmag._base.rounding import significant
 from crustmag._config.keys import flatten
 from crustmag._config.schema import Config
 from crustmag._config.sources import OCEAN, locate
 from crustmag._config.yaml_file import read_yaml
-from crustmag._geology.description import MAX_VIS_SI_KM, warn_if_unearthly
+from crustmag._geology.description import check_signed
 from crustmag._geology.features import name_key
 from crustmag._geology.names import similar_rock
 from crustmag._geology.provinces import Legend
+from crustmag._io.readings import collect_readings
 from crustmag._io.tables.geology import read_rocks
 from crustmag._model.tables import parameter_keys
 from crustmag._sources.columns import FACTOR_KEYS, ROCK_KEY
@@ -33,7 +35,7 @@ def warn_of_doubts(config: Config, legend: Legend, model: LinearModel) -> None:
         ):
             warn(doubt)
         for key, value in flatten(config.model_dump(include={"susceptibility"})).items():
-            warn_if_unearthly(value, "susceptibility", key)
+            check_signed(value, "susceptibility", key)
         _warn_of_strongest_province(model)
 
 
@@ -68,7 +70,8 @@ def _idle_rocks(legend: Legend, model: LinearModel) -> Iterator[str]:
     """Rocks of the user's tables that nothing lists, but whose like is listed."""
     files = legend.tables.rock_files
     used = [rock for rock in legend.tables.rocks if ROCK_KEY + rock in model.keys]
-    standard = read_rocks(locate("standard-rocks")) if files else {}
+    with collect_readings(pass_on=False):  # It need not be an input.
+        standard = read_rocks(locate("standard-rocks")) if files else {}
     for rock in (rock for rock in files if rock not in used and rock not in standard):
         if meant := similar_rock(rock, used):
             yield f'{files[rock]}: no province has the rock "{rock}". Did you mean "{meant}"?'
@@ -92,5 +95,5 @@ def _warn_of_strongest_province(model: LinearModel) -> None:
         said = province.description
         parts = zip(model.weights[first:stop], model.parts[first:stop], strict=True)
         vis = sum(weight * p.values.max(initial=0) for weight, p in parts if not p.is_remanent)
-        if abs(vis) > MAX_VIS_SI_KM >= abs(said.vis or said.add_vis or 0):
-            warn_if_unearthly(significant(vis, 2), "vis", f"The model ({province.name})")
+        if implausible("vis", vis) and not implausible("vis", said.vis or said.add_vis or 0):
+            check_signed(significant(vis, 2), "vis", f"The model ({province.name})")

@@ -14,8 +14,9 @@ from crustmag._geology.attributes import feature_row
 from crustmag._geology.description import DIRECTED
 from crustmag._geology.features import GAP, Feature, Layer, name_key, with_unique_names
 from crustmag._geology.world import PolygonLayer, WorldMap, draw_map
-from crustmag._io.polygons.features import to_layer
+from crustmag._io.polygons.features import to_layer, with_attributes
 from crustmag._io.polygons.read import read_polygons
+from crustmag._io.readings import collect_readings, report_reading
 
 
 def read_layers(config: Config) -> list[PolygonLayer]:
@@ -81,5 +82,8 @@ def _read(source: PolygonSource, kind: Layer) -> PolygonLayer:
     options = source.model_dump(include={"layer", "crs", "edges", "wide_edges"}, exclude_none=True)
     if _is_named(source):  # How a named map means its edges is known.
         options = {"edges": "straight", "wide_edges": "short-way"} | options
-    frame = read_polygons(path, **options, allow_empty=kind == "edits")
-    return to_layer(frame, path.name, kind, source.name)
+    with collect_readings(pass_on=False) as readings:
+        frame = read_polygons(path, **options, allow_empty=kind == "edits")
+    layer = to_layer(frame, path.name, kind, source.name)
+    report_reading(*(with_attributes(reading, layer, source.name) for reading in readings))
+    return layer

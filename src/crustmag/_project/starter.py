@@ -135,7 +135,7 @@ def _first_state(config: Config) -> State:
 def _refuse_to_overwrite(folder: Path, names: Sequence[str]) -> None:
     if os.path.lexists(folder) and not folder.is_dir():
         raise InputError(f"{folder}: is not a folder. Choose another name for the project.")
-    logs = [f"{name}-wal" for name in names if name.endswith(".gpkg")]
+    logs = [name + end for name in names if name.endswith(".gpkg") for end in ("-wal", "-journal")]
     if taken := [name for name in (*names, *logs) if os.path.lexists(folder / name)]:
         cure = "Choose another folder."
         if PROJECT_FILE in taken and QGIS_FILE not in taken:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from crustmag._base.errors import InputError, warn
-from crustmag._geology.description import MAX_SUSCEPTIBILITY_SI
+from crustmag._base.plausible import LIMITS, implausible
 from crustmag._geology.features import name_key
 from crustmag.survey._body import true_susceptibility
 from crustmag.survey._main_field import induced_magnetisation
@@ -43,10 +43,11 @@ class Sample:
         if self.susceptibility_si is not None:
             require_finite("The susceptibility", self.susceptibility_si)
             true = true_susceptibility(self.susceptibility_si, self.demagnetising_factor)
-            if true > MAX_SUSCEPTIBILITY_SI:
+            lowest, highest = LIMITS["susceptibility"].possible
+            if not lowest <= true <= highest:
+                doubt = implausible("susceptibility", true)
                 raise InputError(
-                    f"A susceptibility of {true:.4g} SI is beyond that of pure magnetite. "
-                    "Check the unit and the shape."
+                    f"{doubt} Check the unit and the shape. If it marks no data, clear it."
                 )
         if self.remanence_a_per_m is not None:
             require_between("The remanence (A/m)", self.remanence_a_per_m, 0)

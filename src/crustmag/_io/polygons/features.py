@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,8 +11,11 @@ import shapely
 
 from crustmag._base.errors import InputError, did_you_mean
 from crustmag._base.vocabulary import snake_case
+from crustmag._geology.attributes import CRUST_TYPES, attributes_read, feature_row
 from crustmag._geology.features import Feature, Layer, name_key
 from crustmag._geology.world import PolygonLayer
+from crustmag._io.readings import Reading
+from crustmag._io.tables.ranges import MEASURED, ranges
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -53,6 +57,26 @@ def to_layer(
         part[0] if len(part) == 1 else shapely.union_all(part) for part in parts.values()
     ]
     return PolygonLayer(source, list(features.values()), geometries)
+
+
+def with_attributes(reading: Reading, layer: PolygonLayer, name_columns: Sequence[str]) -> Reading:
+    """The record of a file that was read as `layer`, with what the model takes from it."""
+    wanted = {*map(snake_case, name_columns or _USUAL_NAMES), *CRUST_TYPES}
+    wanted |= {*attributes_read(tuple(map(snake_case, reading.unused)))}
+    rows = []
+    for feature in layer.features:
+        row, written = feature_row(feature)
+        wanted.update(written.values())
+        rows += [row] if written.keys() & MEASURED else []
+    unused = tuple(name for name in reading.unused if snake_case(name) not in wanted)
+    note = "A province table can use any attribute, in a column such as if_{}."
+    return replace(
+        reading,
+        used=tuple(name for name in reading.unused if name not in unused),
+        unused=unused,
+        values=tuple(one for key in MEASURED for one in ranges(rows, key, MEASURED[key])),
+        notes=(*reading.notes, *map(note.format, unused[:1])),
+    )
 
 
 def as_attributes(values: Mapping[str, Any]) -> dict[str, str]:

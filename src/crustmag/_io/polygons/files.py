@@ -1,12 +1,14 @@
 """The files that make up a polygon source, told without a heavy import."""
 
+from contextlib import suppress
 from pathlib import Path
 
 SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _BESIDE = dict.fromkeys(SHAPEFILE, SHAPEFILE) | {
     # QGIS keeps saved edits in a GeoPackage's write-ahead log for as long as the layer is open.
-    ".gpkg": (".gpkg-wal",),
-    ".sqlite": (".sqlite-wal",),
+    # A journal holds what is needed to take back a save that was interrupted.
+    ".gpkg": (".gpkg-wal", ".gpkg-journal"),
+    ".sqlite": (".sqlite-wal", ".sqlite-journal"),
     ".tab": (".dat", ".dbf", ".map", ".id", ".ind"),
     ".mif": (".mid",),
     ".gml": (".xsd", ".gfs"),
@@ -25,4 +27,10 @@ def polygon_files(path: Path) -> list[Path]:
         for file in sorted(home.parent.glob("*"), key=lambda file: file.stem == home.stem)
         if file.stem.lower() == home.stem.lower() and file.suffix.lower() in suffixes
     }
-    return [path, *sorted(one for one in found.values() if one.is_file() and one.stat().st_size)]
+    return [path, *sorted(filter(_has_content, found.values()))]
+
+
+def _has_content(file: Path) -> bool:
+    with suppress(FileNotFoundError):  # A journal lasts only as long as a save.
+        return file.is_file() and file.stat().st_size > 0
+    return False

@@ -6,9 +6,10 @@ leave files beside what is opened, and so it can use no file that `polygon_files
 
 import re
 import shutil
+import sqlite3
 import tempfile
 import warnings
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
 import pandas as pd
@@ -22,6 +23,7 @@ from crustmag._io.text import read_bytes, read_text
 
 # These drivers drop malformed parts in silence, or lose attributes or the order of the features.
 _READ_WITHOUT_GDAL = ("GeoJSON", "KML", "LIBKML", "OGR_GMT")
+_FORMATS = {"GPKG": "GeoPackage", "OpenFileGDB": "File Geodatabase"}
 _NEEDED = {".shp": "the shapes", ".shx": "the index of the shapes", ".dbf": "the attributes"}
 # pyogrio raises the last when the name of a CRS is not UTF-8.
 _FAILURES = (RuntimeError, ValueError, LookupError, shapely.errors.ShapelyError, UnboundLocalError)
@@ -42,7 +44,9 @@ def read_with_gdal(path: Path, source: str, layer: str | None) -> Layer | None:
             if copy.suffix in SHAPEFILE:
                 choose_layer([path.stem], layer, source)
                 return _read_shapefile(copy.with_suffix(".shp"), source)
-            return _read_any(copy, source, layer, path.stem)
+            notes = _roll_back(copy)
+            found = _read_any(copy, source, layer, path.stem)
+            return found and found._replace(notes=notes)
         except InputError:
             raise
         except UnicodeError:
@@ -57,6 +61,15 @@ def read_with_gdal(path: Path, source: str, layer: str | None) -> Layer | None:
             raise InputError(f"{source}: cannot be read ({cause}). Export it again.") from None
 
 
+def _roll_back(path: Path) -> tuple[str, ...]:
+    """Let SQLite undo an unfinished save, which GDAL cannot, as it opens a file only to read."""
+    if not (journal := Path(f"{path}-journal")).exists():
+        return ()
+    with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as database:
+        database.execute("SELECT count(*) FROM sqlite_master")  # If this fails, so will GDAL.
+    return () if journal.exists() else ("An unfinished save was taken back, by its journal.",)
+
+
 def _read_any(path: Path, source: str, layer: str | None, stem: str) -> Layer | None:
     driver = pyogrio.read_info(path, layer=0)["driver"]
     kinds = {name: kind for name, kind in pyogrio.list_layers(path) if kind}
@@ -64,7 +77,9 @@ def _read_any(path: Path, source: str, layer: str | None, stem: str) -> Layer | 
         return None
     if layer is None or (layer == stem and list(kinds) == [path.stem]):
         layer, kinds = None, {n: k for n, k in kinds.items() if not re.search("Point|Line", k)}
-    return _read(path, layer=choose_layer(kinds, layer, source))
+    chosen = choose_layer(kinds, layer, source)
+    kind = _FORMATS.get(driver, driver) + f', layer "{chosen}"' * (chosen != path.stem)
+    return _read(path, kind, layer=chosen)
 
 
 def _read_shapefile(path: Path, source: str) -> Layer:
@@ -78,7 +93,10 @@ def _read_shapefile(path: Path, source: str) -> Layer:
         raise InputError(f"{source}: the .shp file is damaged or cut short. Copy it again.")
     if ".prj" in part:  # GDAL takes it for UTF-8 without a byte-order mark
         warnings.filterwarnings("ignore", r".*\.prj, line", InputWarning)
-        part[".prj"].write_text(read_text(part[".prj"]).strip(), encoding="utf-8")
+        try:
+            part[".prj"].write_text(read_text(part[".prj"]).strip(), encoding="utf-8")
+        except InputError:
+            part[".prj"].unlink()  # The config may name the system, and is asked to if it does not.
     # 0x57 means "the writer's own code page", and is often written over UTF-8.
     if ".cpg" in part or read_bytes(part[".dbf"], 30)[29:] not in (b"\x00", b"\x57"):
         layer = _read(path)
@@ -102,8 +120,8 @@ def _read_undeclared_encoding(path: Path, source: str) -> Layer:
     return layer
 
 
-def _read(path: Path, **options: str) -> Layer:
+def _read(path: Path, kind: str = "Shapefile", **options: str) -> Layer:
     frame = pyogrio.read_dataframe(path, on_invalid="fix", force_2d=True, **options)
     undefined = frame.crs is None or frame.crs.name.lower().startswith(("undefined", "nonearth"))
     attributes = pd.DataFrame(frame.drop(columns=frame.geometry.name))
-    return Layer(list(frame.geometry), attributes, None if undefined else frame.crs.to_wkt())
+    return Layer(list(frame.geometry), attributes, None if undefined else frame.crs.to_wkt(), kind)

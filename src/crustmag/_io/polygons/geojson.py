@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 import shapely.geometry
 
-from crustmag._base.errors import InputError
+from crustmag._base.errors import InputError, warn
 from crustmag._io.polygons.layer import Layer, ring_polygon
 
 # An escaped backslash, a surrogate pair, or half of one: the remains of a name cut short.
@@ -41,7 +41,23 @@ def parse_geojson(text: str, source: str) -> Layer:
                 f'{source}, feature {number}: malformed. It needs "properties" and a "geometry" '
                 'such as {"type": "Polygon", "coordinates": [[[lon, lat], [lon, lat], ...]]}.'
             ) from None
-    return Layer(geometries, pd.DataFrame(rows), _crs(document.get("crs")))
+    if _is_cut_short(document, len(features)):
+        warn(
+            f"{source}: says that it holds only {len(features):,} of the features that the server "
+            "has. Download the rest, in pages or as one file."
+        )
+    return Layer(geometries, pd.DataFrame(rows), _crs(document.get("crs")), "GeoJSON")
+
+
+def _is_cut_short(document: dict[str, Any], count: int) -> bool:
+    """By the marks of ArcGIS servers, of WFS and of OGC API Features."""
+    match document:
+        case {"exceededTransferLimit": True} | {"properties": {"exceededTransferLimit": True}}:
+            return True
+        case {"numberMatched": int(total)} | {"totalFeatures": int(total)}:
+            # A file may have been trimmed on purpose since.
+            return total > count == document.get("numberReturned", count)
+    return False
 
 
 def _geometry(geometry: Any) -> shapely.Geometry | None:

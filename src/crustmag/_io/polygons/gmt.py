@@ -9,11 +9,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import shapely
 
-from crustmag._base.errors import InputError
-from crustmag._io.polygons.layer import Layer, Points, ring_polygon
+from crustmag._base.errors import InputError, warn
+from crustmag._io.polygons.layer import TEXT, Layer, Points, ring_polygon
 from crustmag._io.polygons.vertices import Line, VertexTable
 
 _TAG = re.compile(r'@(J[a-z]|[A-Z])((?:"(?:[^"\\]|\\.)*"|(?!\s@).)*)')
@@ -37,6 +38,7 @@ def parse_gmt(text: str, source: str) -> Layer:
     table = VertexTable([line for segment in segments for line in segment.lines], source)
     names = _fields(tags.get("N", ""))
     features: list[tuple[dict[str, Any], list[list[Points]]]] = []
+    gaps: list[tuple[str, float]] = []
     for segment in segments:
         place, said = f"{source}, line {segment.line}", _header_values(segment.headers)
         if "D" in segment.tags:
@@ -48,6 +50,8 @@ def parse_gmt(text: str, source: str) -> Layer:
                 )
             features.append((dict(zip(names, values, strict=False)), []))
         for own, points in table.rings(segment.lines):
+            if "G" not in tags and (gap := _gap_of_open_line(points)):
+                gaps.append((place, gap))
             if "H" in segment.tags or ("P", "h") in _OPTION.findall(" ".join(segment.headers)):
                 if not features or not features[-1][1]:
                     raise InputError(f"{place}: a hole comes before its polygon. Put it after.")
@@ -56,6 +60,13 @@ def parse_gmt(text: str, source: str) -> Layer:
                 features[-1][1].append([points])
             else:
                 features.append((own | said, [[points]]))
+    if gaps:
+        others = f" The same holds for {len(gaps) - 1:,} more." * (len(gaps) > 1)
+        warn(
+            f"{gaps[0][0]}: this segment is not closed, and looks like a line: its ends are "
+            f"{gaps[0][1]:.4g} apart, in the file's unit. They were joined to make a polygon. If "
+            f"that is meant, repeat the first vertex at the end.{others}"
+        )
     attributes = pd.DataFrame([values for values, _ in features]).replace("", None)
     types = {"z": "double"} | dict(zip(names, _fields(tags.get("T", "")), strict=False))
     for name in attributes:
@@ -64,7 +75,25 @@ def parse_gmt(text: str, source: str) -> Layer:
                 attributes[name] = attributes[name].astype(float)
     crs = [_fields(tags[key])[0] for key in ("Je", "Jw", "Jp", "Jg") if tags.get(key)]
     kind = tags.get("G", "POLYGON").upper()
-    return Layer([_geometry(parts, kind) for _, parts in features], attributes, [*crs, "4326"][0])
+    shapes = [_geometry(parts, kind) for _, parts in features]
+    if crs:
+        return Layer(shapes, attributes, crs[0], "OGR-GMT")
+    return Layer(shapes, attributes, "4326", "OGR-GMT" if tags else TEXT, "assumed")
+
+
+def _gap_of_open_line(points: Points) -> float:
+    """The distance between the ends, if it is over twice the longest edge; else 0.
+
+    A ring that only omits the repetition of its first vertex has a gap like its other edges.
+    """
+    if len(points) < 3 or points[0] == points[-1]:
+        return 0.0
+    ring = np.array([*points, points[0]])
+    steps = np.diff(ring, axis=0)
+    if np.abs(ring).max() <= 360:
+        steps[-1, 0] = (steps[-1, 0] + 180) % 360 - 180
+    *edges, gap = np.hypot(*steps.T)
+    return float(gap) if gap > 2 * max(edges) else 0.0
 
 
 def _split(text: str) -> list[_Segment]:

@@ -5,6 +5,7 @@ Builds of GDAL differ in whether they read ExtendedData, so the XML is read dire
 
 import re
 from contextlib import suppress
+from html.parser import HTMLParser
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import pandas as pd
@@ -12,6 +13,8 @@ import shapely
 
 from crustmag._base.errors import InputError, warn
 from crustmag._io.polygons.layer import FORMATS, Layer, choose_layer, ring_polygon
+
+_IN_PROSE = re.compile(r"(?im)^ *(class|rocks|susceptibility|vis|add_vis|multiplier)\s*[:=]")
 
 
 def parse_kml(text: str, source: str, folder: str | None = None) -> Layer:
@@ -28,6 +31,7 @@ def parse_kml(text: str, source: str, folder: str | None = None) -> Layer:
     geometries, rows = [], []
     for number, placemark in enumerate(placemarks, start=1):
         row = {tag.title(): _text(placemark, tag) for tag in ("name", "description")}
+        row |= _described(row["Description"] or "", row["Name"])
         row |= {one.get("name", ""): _text(one, "value") for one in placemark.iter("Data")}
         row |= {one.get("name", ""): _text(one, ".") for one in placemark.iter("SimpleData")}
         rows.append(row)
@@ -39,11 +43,68 @@ def parse_kml(text: str, source: str, folder: str | None = None) -> Layer:
                 "vertex as longitude,latitude or longitude,latitude,height, with spaces between."
             ) from None
     table = pd.DataFrame(rows)
+    _warn_of_prose(rows, source)
     for field in root.iter("SimpleField"):
         if re.fullmatch("u?int|u?short|float|double", field.get("type", "")):
             with suppress(KeyError, ValueError):
                 table[field.get("name")] = table[field.get("name")].astype(float)
-    return Layer(geometries, table, "EPSG:4326")
+    return Layer(geometries, table, "EPSG:4326", "KML")
+
+
+class _TableRows(HTMLParser):
+    """The text of each cell in the innermost tables of a piece of HTML, by row."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[list[str]] = [[]]
+        self._in_cell = False
+
+    def handle_starttag(self, tag: str, attrs: object) -> None:
+        if tag == "tr":
+            self.rows.append([])
+        elif tag in ("td", "th"):
+            self.rows[-1].append("")
+        elif tag == "br":
+            self.handle_data("\n")
+        if tag in ("table", "tr", "td", "th"):
+            self._in_cell = tag in ("td", "th")
+
+    def handle_endtag(self, tag: str) -> None:
+        self._in_cell &= tag not in ("table", "tr", "td", "th")
+
+    def handle_data(self, data: str) -> None:
+        if self._in_cell:
+            self.rows[-1][-1] += data
+
+
+def _described(description: str, name: str | None) -> dict[str, str | None]:
+    """The attributes that ArcGIS and others write into a description, as a table in HTML."""
+    if "<t" not in description.lower():
+        return {}
+    parser = _TableRows()
+    parser.feed(description.replace("<![", "<!--["))  # Some Pythons fail on such a section.
+    rows = [[cell.strip() for cell in row] for row in parser.rows if len(row) > 1]
+    if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2:  # names above, values below
+        rows = [list(pair) for pair in zip(*rows, strict=True)]
+    said: dict[str, str | None] = {}
+    for key, value in ((row[0].rstrip(": "), row[1]) for row in rows if len(row) == 2):
+        if key.casefold() == "name":
+            said["Name"] = name or value
+        elif key and key.casefold() != "description":
+            said[key] = None if value.casefold() in ("", "<null>") else value
+    return said
+
+
+def _warn_of_prose(rows: list[dict[str, str | None]], source: str) -> None:
+    for number, row in enumerate(rows, start=1):
+        given = {key.casefold() for key in row}
+        text = re.sub("<[^<>]*>", "\n", row["Description"] or "")
+        if unread := [key for key in _IN_PROSE.findall(text) if key.casefold() not in given]:
+            warn(
+                f"{source}, placemark {number}: `{unread[0]}` in its description is not read. "
+                "Attributes must be ExtendedData, or the rows of a table in the description."
+            )
+            return
 
 
 def _parse_xml(text: str, source: str) -> Element:

@@ -9,17 +9,25 @@ import shapely
 
 from crustmag._base import limits
 from crustmag._base.errors import InputError, did_you_mean
+from crustmag._io.readings import Basis
 
 FORMATS = "Shapefile, GeoPackage, GeoJSON, KML, GMT, FlatGeobuf, File Geodatabase or MapInfo"
+TEXT = "text with a vertex on each line"
 Points = Sequence[Sequence[float]]
 
 
 class Layer(NamedTuple):
-    """Features as the file has them: one geometry and one row of attributes each."""
+    """Features as the file has them: one geometry and one row of attributes each.
+
+    `crs_basis` and `notes` are for the record of how the file was read.
+    """
 
     geometries: Sequence[shapely.Geometry | None]
     attributes: pd.DataFrame
     crs: str | None
+    format: str
+    crs_basis: Basis = "stated"
+    notes: tuple[str, ...] = ()
 
 
 def ring_polygon(rings: Sequence[Points]) -> shapely.Polygon:

@@ -10,6 +10,7 @@ from crustmag._io.grids.crs import is_in_degrees
 _LONGEST_EDGE_M = 200_000
 _TOLERANCE_DEG = 2e-5  # about 2 m
 _MOST_HALVINGS = 16
+_INWARD = (1e-12, 1e-9, 1e-7, 1e-6)  # of the way to the map's origin, so 20 m at most
 
 
 class OffTheMapError(ValueError):
@@ -34,8 +35,7 @@ class ToDegrees:
                 raise OffTheMapError(f"{reach} is off the Earth in {self._crs.name}.")
             geometry = with_rings(geometry, self._project if self._on_circles else self._trace)
         elif not (x <= 540 and y <= 90.001):
-            swap = " The axes seem to be swapped." if x <= 90 and y <= 360 else ""
-            raise OffTheMapError(f"{reach} cannot be longitude and latitude in degrees.{swap}")
+            raise OffTheMapError(f"{reach} cannot be longitude and latitude in degrees.")
         else:
             geometry = shapely.segmentize(geometry, 180) if self._as_drawn else geometry
             if not self._unchanged:
@@ -44,6 +44,11 @@ class ToDegrees:
 
     def _project(self, points: np.ndarray) -> np.ndarray:
         degrees = np.column_stack(self._transformer.transform(*points.T))
+        # PROJ cannot invert some of its own points on the edge of a world map.
+        for share in _INWARD:
+            if (lost := ~np.isfinite(degrees[:, 0])).any():
+                inside = points[lost] * (1 - share)
+                degrees[lost] = np.column_stack(self._transformer.transform(*inside.T))
         if not (np.isfinite(degrees).all() and np.abs(degrees[:, 1]).max() <= 90.001):
             raise OffTheMapError(f"some vertices are off the Earth in {self._crs.name}.")
         return degrees

@@ -14,8 +14,9 @@ from crustmag._geology.sphere import onto_sphere, polygon_parts
 from crustmag._io.grids.crs import is_in_degrees, parse_crs
 from crustmag._io.grids.formats import offline
 from crustmag._io.polygons.formats import read_layer
-from crustmag._io.polygons.layer import Layer, check_size
+from crustmag._io.polygons.layer import TEXT, Layer, check_size
 from crustmag._io.polygons.projection import OffTheMapError, ToDegrees
+from crustmag._io.readings import Reading, report_reading
 
 _KINDS = ("point", "line", "without area", "empty")
 _MOST_NAMED = 8
@@ -42,7 +43,8 @@ def read_polygons(
             found = read_layer(path, source, layer)
         except OSError as error:
             raise InputError(f"{source}: cannot be read ({error.strerror or error}).") from None
-        regions = _regions(found._replace(crs=crs or found.crs), source, edges, wide_edges)
+        found = found._replace(crs=crs, crs_basis="given") if crs else found
+        regions = _regions(found, source, edges, wide_edges)
     table = found.attributes.rename(columns={"geometry": "geometry_"})
     table.index = pd.RangeIndex(1, len(regions) + 1)
     dropped: dict[str, list[int]] = defaultdict(list)
@@ -59,7 +61,24 @@ def read_polygons(
     if dropped:
         warn(f"{source}: left out {kept.count(False)} of {len(kept)} features: {summary}.")
     frame = geopandas.GeoDataFrame(table, geometry=regions, crs="EPSG:4326")
-    return frame[kept] if dropped else frame
+    frame = frame[kept] if dropped else frame
+    report_reading(_reading(found, frame, source, f"Left out: {summary}." if dropped else ""))
+    return frame
+
+
+def _reading(found: Layer, frame: geopandas.GeoDataFrame, source: str, note: str) -> Reading:
+    """With no attribute used yet."""
+    west, south, east, north = map(float, frame.total_bounds)
+    return Reading(
+        source,
+        found.format,
+        f"{len(frame):,} polygon{'s' * (len(frame) != 1)}",
+        unused=tuple(map(str, found.attributes.columns)),
+        crs=parse_crs(found.crs, source).name if found.crs and len(frame) else "",
+        crs_basis=found.crs_basis,
+        extent=(west, east, south, north) if len(frame) else None,
+        notes=(*found.notes, *filter(None, [note])),
+    )
 
 
 def _regions(
@@ -70,11 +89,11 @@ def _regions(
     if not drawn:
         return regions
     check_size(source, vertices=shapely.count_coordinates(list(drawn.values())))
-    cure = f"Give the true system in the config, such as {{path: {source}, crs: EPSG:4326}}"
-    if not found.crs:
-        raise InputError(f"{source}: states no coordinate system, as a .prj file would. {cure}")
-    crs = parse_crs(found.crs, source)
     west, south, east, north = shapely.total_bounds(list(drawn.values()))
+    cure = _cure(found, source, max(-west, east), max(-south, north))
+    if not found.crs:
+        raise InputError(f"{source}: states no coordinate system, as a sound .prj would. {cure}")
+    crs = parse_crs(found.crs, source)
     in_metres = crs.is_projected and crs.axis_info[0].unit_conversion_factor <= 1
     if in_metres and west >= -180 and east <= 360 and south >= -90 and north <= 90:
         raise InputError(
@@ -106,6 +125,18 @@ def _regions(
             f"{{path: {source}, edges: great-circle}} or straight."
         )
     return regions
+
+
+def _cure(found: Layer, source: str, x_reach: float, y_reach: float) -> str:
+    """What to do about coordinates that reach so far, and do not fit their system."""
+    give = f"Give the true system in the config, such as {{path: {source}, crs: "
+    if max(x_reach, y_reach) > 540:
+        return f"{give}EPSG:32633}} for metres in UTM zone 33 N."
+    if not (found.crs and x_reach <= 90 < y_reach <= 360):
+        return f"{give}EPSG:4326}}"
+    if found.format == TEXT:
+        return 'The axes seem to be swapped. If so, head the columns with the line "lat lon".'
+    return 'The axes seem to be swapped. QGIS mends that with "Swap X and Y coordinates".'
 
 
 def _listed(table: pd.DataFrame, indices: Sequence[int]) -> str:

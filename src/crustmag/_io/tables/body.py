@@ -14,7 +14,6 @@ from crustmag._io.tables.header import Header, is_comment, letters
 
 Body = dict[int, list[Cell]]
 
-_MOST_PROBLEMS = 50
 _NO_UNIT = ("-", "–", "—")
 _ASIDE = re.compile(r"(?i)conver|origin|divid|multiplied|limit|noise|error|accura|precis|sensitiv")
 _OF_VALUES = re.compile(r"(?i)susc|chi\b|kappa|[χκ]|value|unit|vis\b|thick|^\W*(in )?\W*$")
@@ -42,8 +41,9 @@ def split_body(header: Header, vocabulary: Vocabulary) -> tuple[Body, dict[str, 
     return body, units
 
 
-def take_noted_units(header: Header, rows: list[Row], units: dict[str, str]) -> None:
-    """Add to `units` those that a title or a comment gives to columns that have none."""
+def noted_units(header: Header, rows: list[Row], stated: dict[str, str]) -> dict[str, str]:
+    """The units that a title or a comment gives to columns that have none."""
+    noted: dict[str, str] = {}
     for number, cells in header.sheet.rows.items():
         is_note = is_comment(cells) and number != header.number
         if not (number < header.number or is_note) or _looks_like_data(cells, header):
@@ -54,21 +54,20 @@ def take_noted_units(header: Header, rows: list[Row], units: dict[str, str]) -> 
                 column = "thickness" if "thick" in about.lower() else ""
             if column not in header.known or any(is_unit(row.unit(column)) for row in rows):
                 continue
-            if not _ASIDE.search(note) and (
-                not is_note or _OF_VALUES.search(note.replace(unit, ""))
-            ):
-                units.setdefault(column, unit)
-            if unit != "SI" and not is_same_unit(unit, units.get(column, "SI")):
+            in_use = stated.get(column) or noted.get(column)
+            is_of_values = not is_note or _OF_VALUES.search(note.replace(unit, ""))
+            if not in_use and is_of_values and not _ASIDE.search(note):
+                noted[column] = unit + ")" * (unit.count("(") - unit.count(")"))
+            elif unit != "SI" and not is_same_unit(unit, in_use or "SI"):
                 doubt = f'{header.sheet.place(number)}: "{unit}" is not taken as the unit'
                 warn(f'{doubt} of {column}. If it is, name the column "{column} ({unit})".')
+    return noted
 
 
 def sound_rows(header: Header, body: Body, problems: Problems) -> Body:
     """The rows that fit the header and whose known cells are usable; the rest go to `problems`."""
     found = list(_faults(header, body))
-    problems.add(*(f"{header.sheet.place(at)}: {fault}" for at, fault in found[:_MOST_PROBLEMS]))
-    if hidden := found[_MOST_PROBLEMS:]:
-        problems.add(f"{header.sheet.name}: {len(hidden)} more problems are not shown.")
+    problems.add(*(f"{header.sheet.place(at)}: {fault}" for at, fault in found))
     faulty = dict(found)
     return {number: cells for number, cells in body.items() if number not in faulty}
 

@@ -11,16 +11,17 @@ from typing import Any
 from crustmag._base.cells import Row
 from crustmag._base.errors import InputError, Problems, few_warnings, warn
 from crustmag._base.units import is_unit, metres_per
-from crustmag._base.vocabulary import UNIT_COLUMNS, Columns, Vocabulary
-from crustmag._geology.attributes import COLUMNS, misspelt, read_cells, to_description
+from crustmag._base.vocabulary import UNIT_COLUMNS, Columns, Vocabulary, is_minimum
+from crustmag._geology.attributes import COLUMNS, correction, misspelt, read_cells, to_description
 from crustmag._geology.description import Description, Rule, Stratum, check_amount
 from crustmag._geology.features import name_key
+from crustmag._io.tables.ranges import MEASURED, ranges
 from crustmag._io.tables.read import Table, read_table
 
 PROVINCE_COLUMNS: Columns = {"name": ("province", "province_name"), **COLUMNS}
 _ROCK_COLUMNS: Columns = {
     "rock": ("name", "rock_type", "rock_name", "lithology"),
-    "susceptibility": (*COLUMNS["susceptibility"], "chi_max", "χ_max"),
+    "susceptibility": (*COLUMNS["susceptibility"], "chi_max!", "χ_max!"),
 }
 _STRATUM_COLUMNS: Columns = {"province": ("name", "province_name"), "thickness": ()}
 _MATERIAL = {column: COLUMNS[column] for column in ("rocks", "susceptibility")}
@@ -56,7 +57,7 @@ def read_provinces(
     rules: list[Rule] = []
     first_seen: dict[object, str] = {}
     with _open(path, PROVINCE_COLUMNS, (), options) as (table, problems):
-        conditional = [column for column in table.columns if column.startswith("if_")]
+        conditional = _conditions(table)
         problems.add(*_province_header_faults(table, conditional))
         for row in table.rows:
             with problems.collect():
@@ -101,11 +102,13 @@ def _open(
     table = read_table(path, columns, required, problems=problems, **options)
     absent = {name: columns[name] for name in columns if name not in table.columns}
     for column, meant in misspelt(table.unknown, absent).items():
-        cure = f'Did you mean "{meant}"? If not, rename it.'
+        cure = correction(column, meant) + " If not, rename it." * (not is_minimum(column))
         problems.add(f'{table.name}: unknown column "{column}". {cure}')
-    for column in table.unknown:
-        if (clearer := Vocabulary(columns).heading(column)).known and len(column) > 1:
-            warn(f'{table.name}: "{column}" is not read, since another column is {clearer.column}.')
+    vocabulary = Vocabulary(columns)
+    for column in filter(table.has_values, table.unknown):
+        if (outranked := vocabulary.heading(table.headings[column])).known and len(column) > 1:
+            clearer = table.headings[outranked.column]
+            warn(f'{table.name}: "{outranked.written}" is not read, since "{clearer}" is.')
     names = [row.text(next(iter(columns))) for row in table.rows]
     rows = [
         replace(row, place=f"{row.place} ({name})") if name else row
@@ -118,6 +121,14 @@ def _open(
     with few_warnings():
         yield table._replace(rows=rows), problems
     problems.raise_if_any()
+    units = {column: unit for column, unit in MEASURED.items() if column in columns}
+    units |= {"thickness": "km"} if "thickness" in required else {}
+    values = [one for column in units for one in ranges(rows, column, units[column], table.noted)]
+    table.report(values, also_used=_conditions(table) if "class" in columns else ())
+
+
+def _conditions(table: Table) -> list[str]:
+    return [column for column in table.columns if column.startswith("if_")]
 
 
 def _province_header_faults(table: Table, conditional: list[str]) -> Iterator[str]:

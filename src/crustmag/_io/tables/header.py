@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from crustmag._base.cells import Cell, Sheet, unprotect
 from crustmag._base.errors import InputError, did_you_mean
-from crustmag._base.vocabulary import Heading, Vocabulary
+from crustmag._base.vocabulary import BLANKS, Heading, Vocabulary, is_minimum
 from crustmag._io.tables.csv import BAD_QUOTE
 
 SEARCHED_ROWS = 100
@@ -42,6 +42,18 @@ def best_header(sheet: Sheet, vocabulary: Vocabulary) -> Header | None:
     return max(headers, key=Header.rank, default=None)
 
 
+def with_filled_columns_first(header: Header, vocabulary: Vocabulary) -> Header:
+    """A column without values yields to another of the same meaning."""
+    rows = [cells for number, cells in header.sheet.rows.items() if number > header.number]
+    empty = {
+        index
+        for index in header.headings
+        if all(index >= len(cells) or str(cells[index]).casefold() in BLANKS for cells in rows)
+    }
+    written = (unprotect(str(cell)) for cell in header.sheet.rows[header.number])
+    return header._replace(headings=vocabulary.headings(written, empty))
+
+
 def header_faults(header: Header, vocabulary: Vocabulary) -> list[str]:
     """The columns that are missing or given twice."""
     place = header.sheet.place(header.number)
@@ -69,8 +81,9 @@ def letters(index: int) -> str:
 
 
 def _explain_missing(column: str, header: Header, vocabulary: Vocabulary) -> str:
-    aliases = ", ".join(one for one in vocabulary.columns.get(column, ()) if "?" not in one)
+    aliases = ", ".join(one for one in vocabulary.columns.get(column, ()) if one[-1] not in "?!")
     unknown = [heading.written for heading in header.headings.values() if not heading.known]
+    unknown = [written for written in unknown if not is_minimum(written)]
     if near := did_you_mean(column, unknown, list_up_to=0):
         cure = f"Should {near.removeprefix(' Did you mean ').removesuffix('?')} be renamed?"
     elif len(header.headings) == 1:

@@ -1,27 +1,77 @@
 """Tables as geologists save them: CSV, TSV or xlsx."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from crustmag._base.cells import Row
-from crustmag._base.errors import InputError, Problems, did_you_mean
+from crustmag._base.errors import InputError, Problems, did_you_mean, warn
 from crustmag._base.numbers import DecimalMarks
-from crustmag._base.vocabulary import Columns, Vocabulary
+from crustmag._base.units import is_same_unit
+from crustmag._base.vocabulary import BLANKS, Columns, Vocabulary
+from crustmag._io.readings import Reading, Values, report_reading
 from crustmag._io.tables import csv as table_csv
-from crustmag._io.tables.body import Body, sound_rows, split_body, take_noted_units
-from crustmag._io.tables.header import SEARCHED_ROWS, Header, best_header, header_faults
+from crustmag._io.tables.body import Body, noted_units, sound_rows, split_body
+from crustmag._io.tables.header import (
+    SEARCHED_ROWS,
+    Header,
+    best_header,
+    header_faults,
+    with_filled_columns_first,
+)
 from crustmag._io.text import decode, read_bytes
+
+_FORMATS = {
+    ",": "comma-separated text",
+    ";": "semicolon-separated text",
+    "\t": "tab-separated text",
+    "": "Excel workbook",
+}
 
 
 class Table(NamedTuple):
-    """`columns` includes the `unknown` ones; `units` come from the header or a title."""
+    """`headings` gives each column's as written, and includes the `unknown` columns.
+
+    `units` come from the header or, for the `noted` columns, from a title.
+    """
 
     name: str
-    columns: tuple[str, ...]
+    format: str
+    headings: dict[str, str]
     unknown: tuple[str, ...]
     units: dict[str, str]
     rows: list[Row]
+    noted: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(self.headings)
+
+    def has_values(self, column: str) -> bool:
+        return any(str(row.cells[column]).casefold() not in BLANKS for row in self.rows)
+
+    def report(self, values: Iterable[Values] = (), also_used: Collection[str] = ()) -> None:
+        """Say how it was read: the known columns were used, and those that are `also_used`.
+
+        A conversion on the strength of a remark gets a warning too.
+        """
+        for column in filter(self.has_values, self.noted):
+            unit = self.units[column]
+            if not is_same_unit(unit, "SI" if column == "susceptibility" else "km"):
+                taken = f'"{unit}" in a remark is taken as the unit of {column}'
+                warn(f'{self.name}: {taken}. To confirm it, name the column "{column} ({unit})".')
+        unused = [column for column in self.unknown if column not in also_used]
+        reading = Reading(
+            self.name,
+            self.format,
+            f"{len(self.rows):,} row{'s' * (len(self.rows) != 1)}",
+            used=tuple(self.headings[column] for column in self.headings if column not in unused),
+            unused=tuple(self.headings[column] for column in unused),
+            values=tuple(values),
+            notes=self.notes,
+        )
+        report_reading(reading)
 
 
 def read_table(
@@ -37,6 +87,7 @@ def read_table(
 
     With `problems`, malformed rows are added to it and left out, so that the caller can check
     the others and raise for all at once. A faulty header is raised in any case.
+    A caller that takes the table as an input calls its `report`.
     """
     vocabulary = Vocabulary(columns, required)
     header, body, units = checked_body(path, vocabulary, encoding, sheet, problems)
@@ -44,9 +95,12 @@ def read_table(
     records = {row: {name: body[row][at] for name, at in names.items()} for row in body}
     marks = DecimalMarks(list(records.values()), header.sheet.delimiter)
     rows = [Row(header.sheet.place(row), records[row], units, marks) for row in body]
-    take_noted_units(header, rows, units)
+    units |= (noted := noted_units(header, rows, units))  # The rows share this dictionary.
     unknown = tuple(name for name in names if name not in header.known)
-    return Table(path.name, tuple(names), unknown, units, rows)
+    headings = {heading.column: heading.written for heading in header.headings.values()}
+    kind = _FORMATS.get(header.sheet.delimiter, "delimited text")
+    kind += header.sheet.name.removeprefix(path.name)  # the sheet, if there are several
+    return Table(path.name, kind, headings, unknown, units, rows, tuple(noted))
 
 
 def checked_body(
@@ -57,7 +111,8 @@ def checked_body(
     problems: Problems | None = None,
 ) -> tuple[Header, Body, dict[str, str]]:
     """The header, the rows of data that fit it, and the columns' units."""
-    header, own = find_header(path, vocabulary, encoding, sheet), Problems()
+    header = with_filled_columns_first(find_header(path, vocabulary, encoding, sheet), vocabulary)
+    own = Problems()
     own.add(*(faults := header_faults(header, vocabulary)))
     if not header.known:
         own.raise_if_any()  # Without a header, complaints about its rows are only noise.

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from crustmag._base.errors import InputError, Problems, warn
+from crustmag._io.readings import Basis, Values
 from crustmag._io.tables.read import Row, read_table
 from crustmag._sources.remanence import Timescale
 
@@ -51,6 +52,9 @@ def read_timescale(path: Path, **options: Any) -> Timescale:
         ages.append(old)
         polarities.append(polarity)
     problems.raise_if_any()
+    basis: Basis = "stated" if all(units) else "assumed"
+    as_written = np.array(ages) * _PER_MYR[units[1].lower()]
+    table.report([Values.of("age", as_written, units[1] or "Ma", basis)])
     return Timescale(np.array(ages), np.array(polarities))
 
 

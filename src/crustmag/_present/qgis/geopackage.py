@@ -23,7 +23,12 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from crustmag._present.qgis import styles as qgis_styles
 
 _NO_DATE = "2000-01-01T00:00:00.000Z"  # so that the same content gives the same bytes
-_NUMBERS = ("susceptibility", "vis", "correlation_held_out")  # even where all are blank
+# A column that is all blank holds numbers, unless it is one of these.
+_TEXTS = (
+    *("name", "class", "rocks", "basement", "basement_rocks", "thickness", "group", "basis"),
+    *("derived", "layer", "best_thickness_model"),
+)
+_TRUTHS = ("locked", "beyond_rocks", "suggestion_beyond_rocks", "resolved")
 _STYLE_COLUMNS = (
     *("f_table_catalog", "f_table_schema", "f_table_name", "f_geometry_column"),
     *("styleName", "styleQML", "styleSLD", "useAsDefault", "description", "owner", "ui"),
@@ -53,8 +58,12 @@ def write_layer(
     if "class" in columns:
         styles["class"] = qgis_styles.by_class()
     styles["outlines"] = qgis_styles.outlines(read_only=True)
-    numbers = {name: np.array(columns[name], dtype=float) for name in _NUMBERS if name in columns}
-    write_layers(path, [StyledLayer(layer, {**columns, **numbers}, outlines, styles)])
+    blank = {
+        name: pandas.array(values, "boolean") if name in _TRUTHS else np.full(len(values), np.nan)
+        for name, values in columns.items()
+        if name not in _TEXTS and all(value is None for value in values)
+    }
+    write_layers(path, [StyledLayer(layer, {**columns, **blank}, outlines, styles)])
 
 
 def write_layers(path: Path, layers: Sequence[StyledLayer]) -> None:
@@ -101,7 +110,7 @@ def _write_draft(path: Path, layers: Sequence[StyledLayer]) -> None:
 
 def _typed(values: Any) -> Any:
     """A list as whole numbers, truth values, numbers or text, with blanks. An array stays."""
-    if isinstance(values, np.ndarray):
+    if isinstance(values, np.ndarray | pandas.api.extensions.ExtensionArray):
         return values
     blank = all(value is None for value in values)
     return np.array(values, dtype=object) if blank else pandas.array(list(values))

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -10,6 +10,7 @@ from typing import TypeVar
 from crustmag._base.cells import Row
 from crustmag._base.errors import InputError, Problems, did_you_mean, placed, warn
 from crustmag._base.units import susceptibility_scale
+from crustmag._io.readings import Basis, Values
 from crustmag._io.tables.read import Table, read_table
 
 Record = TypeVar("Record")
@@ -71,6 +72,13 @@ class Quantity:
         value = row.number(found[0]) if (found := self.find(table)) else None
         return None if value is None else value * self.scale(table)
 
+    def ranges(self, table: Table) -> Iterator[Values]:
+        """Its numbers as they stand, for the record of how the table was read."""
+        if found := self.find(table):
+            numbers = [one for row in table.rows if (one := row.number(found[0])) is not None]
+            basis: Basis = "noted" if found[0] in table.noted else "stated"
+            yield Values.of(self.name, numbers, found[1], basis)
+
     def read_filled(self, table: Table, row: Row) -> float:
         self.require(table)
         if (value := self.read(table, row)) is None:
@@ -101,7 +109,7 @@ def open_table(
 
 def read_rows(table: Table, known: Sequence[str], read: Callable[[Row], Record]) -> list[Record]:
     """Read every row, reporting all faults at once and any column that goes unused."""
-    for column in table.unknown:
+    for column in filter(table.has_values, table.unknown):
         hint = did_you_mean(column, set(known) - set(table.columns), list_up_to=0)
         warn(f'{table.name}: the column "{column}" is not used.{hint}')
     if not table.rows:

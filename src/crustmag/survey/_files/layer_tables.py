@@ -5,6 +5,8 @@ from pathlib import Path
 
 from crustmag._base.cells import Row
 from crustmag._base.errors import InputError, did_you_mean, placed
+from crustmag._base.plausible import check_plausible
+from crustmag._io.tables.read import Table
 from crustmag.survey._fault import Side, Stratum, contrast_layers
 from crustmag.survey._files.columns import Quantity, open_table, read_rows
 from crustmag.survey._main_field import induced_magnetisation
@@ -44,6 +46,7 @@ def read_layers(
     layers = read_rows(table, list(columns), read)
     with placed(table.name):
         check_stack(layers)
+    _report(table, TOP, BOTTOM, PRIOR, SUSCEPTIBILITY)
     return layers
 
 
@@ -66,4 +69,12 @@ def read_strata(
     strata = read_rows(table, list(columns), read)
     with placed(table.name):
         contrast_layers(strata)
+    _report(table, TOP, BOTTOM, SUSCEPTIBILITY)
     return strata
+
+
+def _report(table: Table, *quantities: Quantity) -> None:
+    # A susceptibility here may be a contrast, and so negative.
+    strongest = max(abs(SUSCEPTIBILITY.read(table, row) or 0.0) for row in table.rows)
+    check_plausible("susceptibility", strongest, table.name)
+    table.report(one for quantity in quantities for one in quantity.ranges(table))

@@ -23,6 +23,9 @@ _SOURCES = {
     "hcr": ("hyst_bcr", "rem_bcr"),
     "hc": ("hyst_bc",),
 }
+_ROOM_K = (270, 320)  # MagIC's own tools write 273 K for any room.
+_TEMPERATURES = ("meas_temp", "treat_temp")
+_MEASURED = ("susc_", "magn_", "hyst_", "rem_")
 _UNITS = {"density": "kg/m3", "remanence": "A/m"}
 
 
@@ -31,7 +34,10 @@ def is_magic(text: str) -> bool:
 
 
 def read_magic(text: str, name: str) -> Table:
-    """A row for each measured specimen, from all tables of one file. Its first values count."""
+    """A row for each measured specimen, from all tables of one file.
+
+    Its first values count that were measured at room temperature, and not after heating.
+    """
     tables = _tables(text, name)
     if not tables.keys() & {"specimens", "measurements"}:
         raise InputError(
@@ -39,12 +45,17 @@ def read_magic(text: str, name: str) -> Table:
             "Samples are read from `specimens` or `measurements` of data model 3."
         )
     specimens: dict[str, Record] = defaultdict(dict)
+    hot_or_cold: set[str] = set()
     for kind in ("specimens", "measurements"):
         for record in tables.get(kind, ()):
             # Other measurements follow demagnetisation, and so are no natural remanence.
             if kind == "measurements" and "LT-NO" not in record.get("method_codes", ""):
                 record.pop("magn_volume", None)
             key = record.get("specimen") or record["place"]
+            if not _is_at_room_temperature(record):
+                for column in [column for column in record if column.startswith(_MEASURED)]:
+                    del record[column]
+                    hot_or_cold.add(key)
             specimens[key] = record | specimens[key]
     for kind, key in _PARENTS:
         parents: dict[str | None, Record] = defaultdict(dict)
@@ -53,11 +64,25 @@ def read_magic(text: str, name: str) -> Table:
             parents[record.get(key, "")] = inherited | parents[record.get(key, "")]
         specimens = {one: parents[said.get(key)] | said for one, said in specimens.items()}
     measured = ("susceptibility", "remanence", "mrs", "mrs_over_ms")
-    rows = [row for row in map(_row, specimens.values()) if any(map(row.filled, measured))]
+    rows = {key: _row(said) for key, said in specimens.items()}
+    rows = {key: row for key, row in rows.items() if any(map(row.filled, measured))}
+    room = f"with meas_temp and treat_temp from {_ROOM_K[0]} to {_ROOM_K[1]} K"
     if not rows:
-        raise InputError(f"{name}: no specimen has susc_chi_volume, susc_chi_mass or hysteresis.")
-    columns = (*_SOURCES, "mrs", "ms", "susceptibility_unit")
-    return Table(name, columns, (), dict(_UNITS), rows)
+        lack = "no specimen has susc_chi_volume, susc_chi_mass or hysteresis"
+        raise InputError(f"{name}: {lack}{f' {room}' if hot_or_cold else ''}.")
+    if lost := sorted(hot_or_cold - rows.keys()):
+        warn(
+            f"{name}: left out {len(lost)} specimens, such as {lost[0]}, that have nothing {room}."
+        )
+    headings = {column: column for column in (*_SOURCES, "mrs", "ms", "susceptibility_unit")}
+    notes = (f"Only measurements {room} are used.",) if hot_or_cold else ()
+    return Table(name, "MagIC", headings, (), dict(_UNITS), list(rows.values()), notes=notes)
+
+
+def _is_at_room_temperature(record: Record) -> bool:
+    kelvins = map(Row(record["place"], record, {}).number, _TEMPERATURES)
+    # A treatment of 0 K stands for none.
+    return all(_ROOM_K[0] <= kelvin <= _ROOM_K[1] for kelvin in kelvins if kelvin)
 
 
 def _tables(text: str, name: str) -> dict[str, list[Record]]:

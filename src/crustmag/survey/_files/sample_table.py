@@ -4,15 +4,18 @@ import math
 import os
 import re
 import unicodedata
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from crustmag._base import vocabulary
 from crustmag._base.cells import Row
 from crustmag._base.errors import InputError, did_you_mean, few_warnings, placed, warn
+from crustmag._base.plausible import check_plausible
 from crustmag._base.rounding import significant
-from crustmag._base.units import is_unit, susceptibility_scale
-from crustmag._geology.description import warn_if_unearthly
+from crustmag._base.units import UNITLESS_AS_SI, is_unit, is_unitless, susceptibility_scale
+from crustmag._io.readings import Values
+from crustmag._io.tables.ranges import ranges
 from crustmag._io.tables.read import Table
 from crustmag._io.text import read_bytes, read_text
 from crustmag.survey._body import demagnetising_factor
@@ -66,6 +69,8 @@ COLUMNS = {
     **DENSITY.columns,
     **REMANENCE.columns,
 }
+_TEXTS = (*_NAMES, "rock", "source")
+_NO_DATA = re.compile(r"[-−]9{3,}([.,](9+0*|0*|25))?")
 PAIRS = (("chi_lf", "chi_hf"), ("mrs", "ms"), ("hcr", "hc"))
 SHAPES = {"none": 0.0, "sphere": 1 / 3, "cube": 1 / 3}
 # Units by mass, each with the unit by volume that it becomes and the density's scale from kg/m³.
@@ -81,7 +86,7 @@ def read_samples(
     sheet: str | None = None,
 ) -> list[Sample]:
     """Samples in SI. `unit` and `shape` serve the rows that state none."""
-    table = _open(Path(path), encoding, sheet)
+    table = _without_no_data_marks(_open(Path(path), encoding, sheet))
     measured = {"chi_lf", "mrs", "hcr", "mrs_over_ms"} & set(table.columns)
     if not measured:
         SUSCEPTIBILITY.require(table)
@@ -102,7 +107,7 @@ def read_samples(
             sample = Sample(
                 name, rock, susceptibility, factor, remanence, *frequencies, *ratios, source
             )
-        warn_if_unearthly(susceptibility or 0.0, "susceptibility", f"{row.place} ({name})")
+        check_plausible("susceptibility", susceptibility or 0.0, f"{row.place} ({name})")
         return sample
 
     with few_warnings():
@@ -112,6 +117,9 @@ def read_samples(
             f"{table.name}: {len(nameless)} of the samples, such as {nameless[0].name}, have no "
             'entry in a column "rock", so they are left out of the rock table.'
         )
+    table.report(
+        [*_susceptibility_ranges(table, unit), *DENSITY.ranges(table), *REMANENCE.ranges(table)]
+    )
     return samples
 
 
@@ -125,10 +133,31 @@ def _open(path: Path, encoding: str | None, sheet: str | None) -> Table:
         columns = {name: COLUMNS[name] for name in COLUMNS if name != "ms"}
         table = open_table(path, columns | {"susceptibility": ["ms"]}, [], encoding, sheet)
     units = {row.filled("unit") for row in table.rows} - {""}
-    if units and not any(map(is_unit, units)):  # It names formations.
+    if units and not any(is_unit(one) or is_unitless(one) for one in units):  # It names formations.
         rows = [replace(row, cells={**row.cells, "unit": ""}) for row in table.rows]
         table = table._replace(rows=rows, unknown=(*table.unknown, "unit"))
     return table
+
+
+def _without_no_data_marks(table: Table) -> Table:
+    """Laboratories write -999 and its like for "not measured", and seldom say so."""
+    measured = [column for column in table.columns if column not in (*table.unknown, *_TEXTS)]
+    rows, marks = [], []
+    for row in table.rows:
+        marked = [key for key in measured if _NO_DATA.fullmatch(str(row.cells.get(key, "")))]
+        marks += [f"{row.place}: {row.cells[key]} in {table.headings[key]}" for key in marked]
+        rows.append(replace(row, cells={**row.cells, **dict.fromkeys(marked, "")}))
+    if marks:
+        others = f" The same holds for {len(marks) - 1:,} more." * (len(marks) > 1)
+        warn(f'{marks[0]} is taken to mean "not measured".{others}')
+    return table._replace(rows=rows)
+
+
+def _susceptibility_ranges(table: Table, given_unit: str | None) -> Iterator[Values]:
+    column, heading_unit = SUSCEPTIBILITY.find(table) or ("", "")
+    for one in ranges(table.rows, column, heading_unit or given_unit or "SI", table.noted):
+        is_assumed = one.basis == "assumed"
+        yield replace(one, basis="stated" if heading_unit else "given") if is_assumed else one
 
 
 def _susceptibility(table: Table, row: Row, default_unit: str | None) -> float | None:
@@ -136,6 +165,11 @@ def _susceptibility(table: Table, row: Row, default_unit: str | None) -> float |
     if (value := row.number(column)) is None:
         return None
     own = row.unit("susceptibility")
+    if unitless := next(filter(is_unitless, (own, heading_unit)), ""):
+        own, heading_unit = ("" if is_unitless(unit) else unit for unit in (own, heading_unit))
+        if not (own or heading_unit or default_unit):
+            warn(f"{table.name}: {UNITLESS_AS_SI.format(unitless)}")
+            default_unit = "SI"
     units = [unit for unit in (own, heading_unit, None if own else default_unit) if unit]
     if not units:
         raise InputError(
