@@ -1,10 +1,16 @@
+import re
+
 import numpy as np
 import pytest
 import xarray
+import yaml
 
-from crustmag._base.errors import InputError
+from crustmag._base.errors import InputError, InputWarning
+from crustmag._base.grid import Grid
+from crustmag._config.schema import ThicknessSource
 from crustmag._io.grids.crust import read_crust
 from crustmag._io.grids.formats import crust_files
+from crustmag._model.grids import read_thickness
 
 CRUST1_ROW = "0 -1 -2 -3 -3 -4 -14 -26 -39\n"
 KEY_ENTRY = "{}\tsome crust\n" + "1 2 3 4 5 6 7 8\n" * 3 + "{}\n"
@@ -109,3 +115,63 @@ def test_published_models_know_tibet_from_the_pacific(data_dir, name):
     total = read_crust(data_dir / name).to_dataarray().sum("variable")
     assert total.sel(lon=87.2, lat=33.2, method="nearest") > 65
     assert 5 < total.sel(lon=-140.2, lat=0.2, method="nearest") < 8
+
+
+def table_of(tmp_path, **columns):
+    values = ",".join(map(str, columns.values()))
+    rows = "".join(f"{x},{y},{values}\n" for x in (-120, 0, 120) for y in (-45, 45))
+    (tmp_path / "a.csv").write_text(f"lon,lat,{','.join(columns)}\n{rows}")
+    return tmp_path / "a.csv"
+
+
+def following(advice, path):
+    """The layers from the first value of `thickness` that a message offers."""
+    offered = re.search(r"\{(upper|total):.*?\}\}", str(advice))[0]
+    source = ThicknessSource(**yaml.safe_load(offered.replace(path.name, str(path))))
+    return read_thickness(source, Grid(4))[:, 0].round(9).tolist()
+
+
+@pytest.mark.filterwarnings("error::crustmag._base.errors.InputWarning")
+@pytest.mark.parametrize("middle", ["mid", "Middle_Crust", "mid_thickness"])
+def test_the_middle_crust_has_several_names(tmp_path, middle):
+    path = table_of(tmp_path, sediment=2, upper=12, **{middle: 14}, lower=10)
+    assert layers(read_crust(path), 0, 45) == [12, 14, 10]
+
+
+def test_a_column_that_may_be_the_middle_crust_is_named(tmp_path):
+    path = table_of(tmp_path, upper=12, h2=14, lower=10, water=3)
+    with pytest.warns(InputWarning, match="a.csv: h2 is not used") as caught:
+        assert layers(read_crust(path), 0, 45) == [12, 0, 10]
+    assert following(caught[0].message, path) == [12, 14, 10]
+
+
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({"TOPO": 0.2, "THICK_SED": 1, "THICK_UPP": 18, "THICK_LOW": 20}, [18, 0, 20]),
+        ({"upper": 18000, "lower": 20000}, [18, 0, 20]),
+        ({"crust": 36000}, [12, 12, 12]),
+    ],
+)
+def test_the_advice_on_a_refused_model_works(tmp_path, columns, expected):
+    path = table_of(tmp_path, **columns)
+    with pytest.raises(InputError) as caught:
+        read_crust(path)
+    assert following(caught.value, path) == expected
+
+
+@pytest.mark.parametrize("name", ["sed_thick", "IceThickness", "mid", "topography", "zMoho"])
+def test_a_single_grid_of_something_else_is_refused(tmp_path, name):
+    with pytest.raises(InputError, match=f"This file has: {name}"):
+        read_crust(table_of(tmp_path, **{name: 3}))
+
+
+def test_depths_are_not_added_up_as_thicknesses(tmp_path):
+    ones = xarray.DataArray(np.ones((2, 2)), {"lat": [-45, 45], "lon": [-90, 90]})
+    depths = {"upper": 12, "middle": 26, "lower": 36}
+    labelled = {n: (km * ones).assign_attrs(long_name="depth to base") for n, km in depths.items()}
+    xarray.Dataset(labelled).to_netcdf(tmp_path / "a.nc")
+    with pytest.raises(InputError, match="holds depths, not thicknesses"):
+        read_crust(tmp_path / "a.nc")
+    with pytest.warns(InputWarning, match="a mean thickness of 74 km is implausible"):
+        read_thickness(ThicknessSource(path=str(table_of(tmp_path, **depths))), Grid(4))

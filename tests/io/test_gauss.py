@@ -144,7 +144,14 @@ def test_a_stated_radius_gives_the_same_potential(read, header):
         ("# Schmidt semi-normalised, not fully normalised", (1, 1)),
         ("# WGS84: a = 6378.137 km; radius of the core 3485; made in T. Smith's lab", (1, 1)),
         ("Units: microtesla", (1e3, 1e3)),
-        ("# coefficients in T", (1e9, 1e9)),
+        ("# units: T", (1e9, 1e9)),
+        ("# Gauss coefficients, t = 2015.0", (1, 1)),
+        ("# Coefficients in nT: g(t) and h(t) at 2015.0", (1, 1)),
+        ("# values, UT 12:00; coefficients: T = 2015", (1, 1)),
+        ("# normalization = '4pi'", (3**0.5, 5**0.5)),
+        ("# from Schmidt to 4π-normalised harmonics", (3**0.5, 5**0.5)),
+        ("# norm: ortho", ((3 / 4 / np.pi) ** 0.5, (5 / 4 / np.pi) ** 0.5)),
+        ("# normalisation: Schmidt; without the Condon-Shortley phase; misfit norm = 3", (1, 1)),
         ("n m g[pT] h[pT]", (1e-3, 1e-3)),
         ("# fully normalized", (3**0.5, 5**0.5)),
     ],
@@ -165,9 +172,44 @@ def test_a_model_that_pyshtools_moved_comes_back(tmp_path, kind, radius):
     assert read_coefficients(tmp_path / "moved").values == pytest.approx(VALUES)
 
 
-def test_a_unit_that_is_not_known_is_named(read):
-    with pytest.warns(InputWarning, match="Unit: oersted"):
-        assert read(f"# Unit: oersted\n{PAIRS}").values.tolist() == VALUES
+@pytest.mark.filterwarnings("error::crustmag._base.errors.InputWarning")
+@pytest.mark.parametrize("normalization", ["schmidt", "4pi", "ortho"])
+@pytest.mark.parametrize("csphase", [1, -1])
+def test_the_conventions_of_pyshtools(read, normalization, csphase):
+    from pyshtools import SHMagCoeffs
+
+    ours = SHMagCoeffs.from_array(Coefficients(np.array(VALUES), 1, 2).to_cilm(), 6371.2e3)
+    g, h = ours.to_array(normalization=normalization, csphase=csphase, errors=False)
+    rows = "".join(f"{n} {m} {g[n, m]} {h[n, m]}\n" for n in (1, 2) for m in range(n + 1))
+    assert read(f"# {normalization = }, {csphase = }\n{rows}").values == pytest.approx(VALUES)
+
+
+@pytest.mark.parametrize(
+    "note",
+    [
+        "unit: oersted",
+        "normalization = 2",
+        "normalised as usual",
+        "see condon-shortley",
+        "units: nT/yr",
+    ],
+)
+def test_a_note_that_is_not_understood_is_quoted(read, note):
+    with pytest.warns(InputWarning, match=note):
+        assert read(f"# {note}\n{PAIRS}").values.tolist() == VALUES
+
+
+def test_a_conversion_that_rests_on_prose_is_announced(read):
+    with pytest.warns(InputWarning, match='from T to nT, because of its note "coefficients in T"'):
+        assert read(f"# coefficients in T\n{PAIRS}").values[0] == 1e9 * VALUES[0]
+    with pytest.warns(InputWarning, match="taken with the Condon-Shortley phase"):
+        assert read(f"# includes the Condon-Shortley phase\n{PAIRS}").values[1] == -VALUES[1]
+
+
+def test_a_crustal_field_is_held_against_the_earth_s(read):
+    rows = "".join(f"16 {m} 0.1 0\n" for m in range(17))
+    with pytest.warns(InputWarning, match=r"a crustal field of 1.7e\+09 nT is implausible"):
+        read(f"# units: T\n{rows}")
 
 
 def test_a_main_field_needs_its_dipole(read):

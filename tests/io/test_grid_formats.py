@@ -70,7 +70,7 @@ def gxf(rows, more="", y=-8):
         gxf(VALUES).replace("\n", "\r\n"),
         gxf(VALUES * 100 - 300, "#TRANSFORM\n0.01 3\n"),
         gxf(VALUES * 1000, '#TRANSFORM\n1, 0, "SI m"\n'),
-        gxf(VALUES * 1000, '#TITLE\n"VIS in SI m"\n'),
+        gxf(VALUES * 1000, '#TITLE\n"VIS, units: SI m"\n'),
     ],
     ids=["plain", "windows", "scaled", "unit", "title"],
 )

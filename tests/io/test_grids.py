@@ -374,9 +374,6 @@ def test_unknown_headings_are_named_where_the_numbers_decide(tmp_path):
 @pytest.mark.parametrize(
     ("header", "row"),
     [
-        ("# Crustal thickness in metres\nlon lat z", "{x} {y} {z}"),
-        ("Thickness beneath East Antarctica [m]", "{x} {y} {z}"),
-        ("Model 3 [m]", "{x} {y} {z}"),
         ("% units: m; grid spacing in km", "{x} {y} {z}"),
         ("lon,lat,z\ndeg,deg,m", "{x},{y},{z}"),
         ("lon,lat,z,UoM", "{x},{y},{z},metres"),
@@ -384,6 +381,19 @@ def test_unknown_headings_are_named_where_the_numbers_decide(tmp_path):
 )
 def test_a_unit_outside_the_heading(tmp_path, header, row):
     assert_holds_field(through_text(table(header, row, scale=1000), tmp_path))
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "# Crustal thickness in metres\nlon lat z",
+        "Thickness beneath East Antarctica [m]",
+        "Model 3 [m]",
+    ],
+)
+def test_a_conversion_that_rests_on_prose_is_announced(tmp_path, header):
+    with pytest.warns(InputWarning, match=r"was converted from m.* to km, because of its note"):
+        assert_holds_field(through_text(table(header, scale=1000), tmp_path))
 
 
 @pytest.mark.parametrize(
@@ -410,15 +420,15 @@ def test_loose_names_and_attributes_in_netcdf(tmp_path, names):
 
 def test_a_unit_in_a_netcdf_title_or_with_a_power_of_ten(tmp_path):
     grid = sample() / 10
-    for attributes in ({"title": "VIS (SI m)"}, {"units": "1e-3 SI km"}):
+    for attributes in ({"title": "VIS, units: SI m"}, {"units": "1e-3 SI km"}):
         xarray.Dataset({"z": (1000 * grid).assign_attrs(attributes)}).to_netcdf(tmp_path / "a.nc")
         np.testing.assert_allclose(read(tmp_path / "a.nc", quantity="vis"), grid)
 
 
 def test_vis_far_beyond_the_earth_s(tmp_path):
-    with pytest.raises(InputError, match="implausible as VIS"):
+    with pytest.raises(InputError, match=r"a VIS of .* is implausible"):
         through_netcdf(10 * sample(), tmp_path, quantity="vis")
-    with pytest.warns(InputWarning, match="implausible as VIS"):
+    with pytest.warns(InputWarning, match=r"a VIS of .* is implausible"):
         through_netcdf(10 * sample(), tmp_path, quantity="vis", units="SI km")
 
 

@@ -133,3 +133,18 @@ def test_the_province_table_chooses_a_thickness_model(tmp_path):
 def test_faults_name_the_file_the_place_and_the_cure(tmp_path, table, message):
     with pytest.raises(crustmag.InputError, match=message):
         vis_at(land(tmp_path, {}, provinces=table))
+
+
+def test_a_regional_thickness_model_gets_one_error_whose_advice_works(tmp_path):
+    rows = "".join(f"{x} {y} 5 10\n" for x in range(-5, 30, 5) for y in range(-5, 30, 5))
+    (tmp_path / "local.txt").write_text(f"lon lat upper lower\n{rows}")
+    rocks = {"class": "archean", "rocks": "granite"}
+    far = [({"name": f"Far {x}", **rocks}, shapely.box(x, 0, x + 10, 20)) for x in (60, 80, 100)]
+    table = "name,thickness\nLand,local\n"
+    polygons, local = [({"name": "Land", **rocks}, BOX), *far], str(tmp_path / "local.txt")
+    with pytest.raises(crustmag.InputError, match=r"2 more .* under `thickness_models`") as caught:
+        vis_at(small_config(tmp_path, *polygons) | {"thickness": local})
+    assert len(caught.value.problems) == 1
+    advised = small_config(tmp_path, *polygons, provinces=table) | FACTORS
+    vis = vis_at(advised | {"thickness_models": {"local": local}})
+    assert vis == pytest.approx(0.5 * 0.05 * (5 + 1.2 * 10))

@@ -16,7 +16,6 @@ Measured = Literal[
     "mean_thickness",
     "anomaly",
     "elevation",
-    "main_field",
     "crustal_field",
 ]
 
@@ -58,10 +57,7 @@ LIMITS: dict[Measured, Limits] = {
     "elevation": Limits(
         "an elevation", "m", (-12e3, 12e3), _ANY, "the Earth's lies between -11,000 and 8,900 m"
     ),
-    # The last two are root mean squares over the reference sphere.
-    "main_field": Limits(
-        "a main field", "nT", (2e3, 2e5), _ANY, "the Earth's has about 44,000 nT (rms) today"
-    ),
+    # As a root mean square over the reference sphere.
     "crustal_field": Limits(
         "a crustal field",
         "nT",

@@ -7,11 +7,14 @@ import numpy as np
 from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError, warn
 from crustmag._base.grid import Grid, regrid
+from crustmag._base.plausible import check_plausible
 from crustmag._config.schema import Config, GridSource, ThicknessSource
 from crustmag._config.sources import label, locate
 
 if TYPE_CHECKING:
     from xarray import DataArray
+
+_GREATER_THAN_TIBET_KM2 = 2e7
 
 
 def thickness_models(config: Config) -> dict[str, ThicknessSource]:
@@ -36,7 +39,19 @@ def read_thickness(source: ThicknessSource, grid: Grid) -> Array:
     else:
         given = (source.upper, source.middle, source.lower)
         layers = [_thickness(one, grid) if one else np.zeros(grid.shape) for one in given]
+    _check_whole_crust(np.sum(layers, axis=0), grid, source)
     return np.stack(layers).reshape(3, grid.size)
+
+
+def _check_whole_crust(total: Array, grid: Grid, source: ThicknessSource) -> None:
+    """Depths that were taken for thicknesses add up to more than the Earth has."""
+    parts = (source, source.upper, source.middle, source.lower, source.total)
+    files = ", ".join(dict.fromkeys(label(one.path) for one in parts if one and one.path))
+    cure = "Are its layers depths, and not thicknesses?"
+    check_plausible("thickness", total, files, cure)
+    areas = np.isfinite(total) * grid.cell_areas_km2[:, None]
+    if areas.sum() > _GREATER_THAN_TIBET_KM2:
+        check_plausible("mean_thickness", np.nansum(total * areas) / areas.sum(), files, cure)
 
 
 def read_ready_vis(config: Config, grid: Grid) -> Array:
@@ -73,7 +88,15 @@ def read_source(source: GridSource, quantity: Literal["vis", "thickness"]) -> "D
 
 
 def _thickness(source: GridSource, grid: Grid) -> Array:
-    means, _ = _onto(read_source(source, "thickness"), grid)
+    from crustmag._io.grids.layers import is_boundary
+
+    values = read_source(source, "thickness")
+    if is_boundary(values.long_name):
+        warn(
+            f'{label(source.path)}: "{values.long_name}" is taken as a thickness. As a depth, it '
+            "would also count the water, ice, sediment and crust above the layer."
+        )
+    means, _ = _onto(values, grid)
     return means if source.fill is None else np.nan_to_num(means, nan=source.fill)
 
 

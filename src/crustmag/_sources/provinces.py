@@ -78,17 +78,44 @@ def build_model(
             areas[name_key(province.name)][description].append(piece)
 
     model, problems = LinearModel(coverage.grid, crust.parameters), Problems()
+    gaps: dict[str, list[_ThicknessGap]] = defaultdict(list)
     for key in filter(areas.__contains__, legend.provinces) if len(areas) > 1 else areas:
         province = legend.provinces[key]
         for description, pieces in areas[key].items():
             with problems.collect():
-                parts = parts_of(province, description, pieces, coverage, crust)
-                model.parts.extend(parts + _remanent(parts, description, crust))
+                try:
+                    parts = parts_of(province, description, pieces, coverage, crust)
+                    model.parts.extend(parts + _remanent(parts, description, crust))
+                except _ThicknessGap as gap:
+                    gaps[gap.model].append(gap)
         model.provinces.append(province)
         model.pieces.append([piece for pieces in areas[key].values() for piece in pieces])
         model.offsets.append(len(model.parts))
+    problems.add(*(_explain_gaps(found, crust) for found in gaps.values()))
     problems.raise_if_any()
     return model
+
+
+class _ThicknessGap(InputError):
+    """A thickness model that ends within a province. Those of one model make one complaint."""
+
+    def __init__(self, model: str, province: str, place: str) -> None:
+        super().__init__(
+            f"The thickness model {model} has no data under {province}, for instance at {place}."
+        )
+        self.model, self.province = model, province
+
+
+def _explain_gaps(gaps: Sequence[_ThicknessGap], crust: Crust) -> str:
+    others = len({gap.province for gap in gaps}) - 1
+    more = f" The same holds for {others:,} more of the provinces." if others else ""
+    cure = (
+        "List a regional model under `thickness_models` in place of `thickness`, and name it in "
+        "the `thickness` column of the province table for the provinces that it covers."
+        if gaps[0].model == next(iter(crust.thickness))
+        else "Name another model there in the `thickness` column of the province table."
+    )
+    return f"{gaps[0]}{more} {cure} Or give its grids a `fill` in km."
 
 
 def province_terms(province: Province, description: Description, crust: Crust) -> list[Term]:
@@ -137,11 +164,8 @@ def _induced(
         seismic = crust.thickness[name].take(cells, axis=1)
         if (missing := np.isnan(seismic).any(axis=0)).any():
             row, column = divmod(cells[missing][0], grid.columns)
-            raise InputError(
-                f"The thickness model {name} has no data under {province.name}, for instance at "
-                f"longitude {grid.longitudes[column]:g}, latitude {grid.latitudes[row]:g}. Fill "
-                "the grid, or name another model in the `thickness` column of the province table."
-            )
+            place = f"longitude {grid.longitudes[column]:g}, latitude {grid.latitudes[row]:g}"
+            raise _ThicknessGap(name, province.name, place)
     for slab, terms in by_slab.items():
         km = slab.bottom_km - slab.top_km if slab.layer == "fixed" else slab.thickness_km(seismic)
         yield Part(cells, shares * km, terms)

@@ -29,7 +29,8 @@ def parse(lines: Lines) -> tuple[int, list[Model]]:
         if _GEOMAG_HEADER.match(text):
             return index, [_geomag_cof(lines.part(index))]
         if reordered := _in_usual_order(text.split(), lines, index + 1):
-            return index, [_table(lines.part(0, 0), reordered)]
+            unused = [n for n in text.split() if not re.fullmatch("|".join(_HEADINGS), n, re.I)]
+            return index, [_table(lines.part(0, 0), reordered)._replace(unused=tuple(unused))]
         if row := _row(text):
             while index and _is_faulty_row(lines.texts[index - 1], float(row[2])):
                 index -= 1
@@ -94,7 +95,8 @@ def _shc(lines: Lines) -> list[Model]:
         raise lines.error(0, f"{held} If it was cut short, copy it again; else correct this line.")
     if goes_on and int(rest.texts[0].split()[0]) != lmax + 1:
         raise rest.error(0, f"a second block must start at the next degree, {lmax + 1}.")
-    return [model._replace(times=times, order=order, step=step), *(_shc(rest) if goes_on else [])]
+    model = model._replace(times=times, order=order, step=step, layout="SHC")
+    return [model, *(_shc(rest) if goes_on else [])]
 
 
 def _lettered(header: Lines, body: Lines) -> Model:
@@ -118,7 +120,7 @@ def _lettered(header: Lines, body: Lines) -> Model:
         times = np.append(times, times[-1] + span)
     elif "".join(header.texts[-2:-1]).upper().endswith("SV"):
         raise header.error(-1, 'the last column is a rate, so head it with a span like "2025-30".')
-    return model._replace(times=_rising(times, header, -1))
+    return model._replace(times=_rising(times, header, -1), layout="IGRF table")
 
 
 def _table(header: Lines, body: Lines) -> Model:
@@ -132,13 +134,18 @@ def _table(header: Lines, body: Lines) -> Model:
         model = from_pairs(body, to_numbers(body, 6), COF_LIFETIME_YEARS)
         if not closed and cof[2]:
             raise body.error(-1, "a COF file ends with a line of 9s, so this one is cut short.")
-        return model._replace(times=float(cof[1]) + np.array([0, COF_LIFETIME_YEARS]))
+        times = float(cof[1]) + np.array([0, COF_LIFETIME_YEARS])
+        return model._replace(times=times, layout="COF")
     matrix = to_numbers(body, short_zonal=True)
     if matrix.shape[1] > 3 and matrix[:, 1].min() >= 0:
-        return from_pairs(body, matrix)
+        return from_pairs(body, matrix)._replace(unused=_columns_after(4, body))
     if matrix.shape[1] > 3 and above and all(map(_YEAR.fullmatch, above.split()[-2:])):
         raise header.error(-1, "lists times, so the line above it should be an SHC header.")
-    return from_singles(body, matrix[:, :3])
+    return from_singles(body, matrix[:, :3])._replace(unused=_columns_after(3, body))
+
+
+def _columns_after(last: int, body: Lines) -> tuple[str, ...]:
+    return tuple(f"column {n}" for n in range(last + 1, len(body.texts[-1].split()) + 1))
 
 
 def _geomag_cof(lines: Lines) -> Model:
@@ -158,7 +165,7 @@ def _geomag_cof(lines: Lines) -> Model:
     longest = max(blocks, key=lambda block: block.lmax)
     padded = [np.pad(b.values, [(0, len(longest.values) - len(b.values)), (0, 0)]) for b in blocks]
     values = np.column_stack([*(one[:, 0] for one in padded), padded[-1][:, 1]])
-    return longest._replace(values=values, times=times)
+    return longest._replace(values=values, times=times, layout="Geomag COF")
 
 
 def _rising(times: Array, lines: Lines, index: int) -> Array:

@@ -8,25 +8,22 @@ from pathlib import Path
 
 import numpy as np
 
-from crustmag._base.arrays import REFERENCE_RADIUS_KM as RADIUS_KM
 from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError, warn
+from crustmag._base.plausible import check_plausible
 from crustmag._base.seen import SEEN_KEY, Seen
-from crustmag._base.units import nanotesla_per
-from crustmag._field.coefficients import Coefficients
+from crustmag._field.coefficients import Coefficients, degrees_and_orders
+from crustmag._io.gauss.conventions import Conventions, stated_conventions
 from crustmag._io.gauss.formats import parse
-from crustmag._io.gauss.rows import NUMBER, Lines, Model
+from crustmag._io.gauss.rows import Lines, Model
 from crustmag._io.gauss.write import FORMAT_MARK, FORMAT_VERSION, IN_SAMPLE_NOTE
+from crustmag._io.readings import Reading, Values, report_reading
 from crustmag._io.text import decode, read_bytes, read_text
 
 _LARGEST_MEMBER_BYTES = 200_000_000
 _PLAIN_SIGNS = str.maketrans("−–\xa0\u202f", "--  ")
+_FIRST_CRUSTAL_DEGREE = 16
 _SPACED_ROW = re.compile(r"^[ \t]*(?:[gh][ \t;]+)?\d+[ \t;]+-?\d+[ \t;]+[-+]?\d*,\d", re.M)
-# A radius is labelled as one, or stands in a line of bare numbers as pyshtools writes it.
-_RADIUS = re.compile(rf"(?:radius|\b(?:r_?0|r_?ref|re?|a) *[=:])\D{{0,30}}({NUMBER})")
-_BARE_NUMBERS = re.compile(r"^[\d.,e+# \t-]*$", re.M)
-_OTHERS = re.compile("core|cmb|orbit|satell|equat|polar|wgs|ellips|spectr|data|source|outer")
-_UNIT = re.compile(r"(?i)\b(?:units?\b|coeff\w*|values|[gh](?:nm)?\b)(?:\W|\b(?:are|in)\b)+(\w+)")
 
 
 def read_coefficients(
@@ -48,19 +45,39 @@ def read_coefficients(
         lmin, lmax = blocks[0].lmin, blocks[-1].lmax
         varies = np.concatenate([np.ptp(block.values, axis=1) != 0 for block in blocks])
         skipped = from_degree**2 - lmin**2 if lmin < from_degree <= lmax else 0
-        if varies[skipped:].any():
+        if is_timed := varies[skipped:].any():
             vector = np.concatenate([_at_epoch(block, epoch, path.name) for block in blocks])
         else:
             skipped, lmin = (skipped, from_degree) if varies.any() else (0, lmin)
             vector = np.concatenate([block.values[:, 0] for block in blocks])[skipped:]
-        if not mark:
-            header = "\n".join(text.split("\n", lines.numbers[start])[: lines.numbers[start] - 1])
-            vector = vector * _to_our_convention(header, lmin, lmax, path.name)
+        header = "\n".join(text.split("\n", lines.numbers[start])[: lines.numbers[start] - 1])
+        conventions = Conventions() if mark else stated_conventions(header, path.name)
+        values = Values.of("coefficients", vector, conventions.unit, conventions.unit_basis)
+        vector = vector * conventions.factors(lmin, lmax)
     if not np.isfinite(vector).all():
         raise InputError(f"{path.name}: holds numbers too large to be Gauss coefficients in nT.")
     # Leading degrees of zeros are padding, not a claim that the field has none.
     first = math.isqrt(lmin**2 + int(np.argmax(vector != 0)))
-    return Coefficients(vector[first**2 - lmin**2 :], first, lmax, path.name, _seen(text))
+    model = Coefficients(vector[first**2 - lmin**2 :], first, lmax, path.name, _seen(text))
+    if not mark:
+        cure = 'State its unit in a first line such as "# units: pT".'
+        check_plausible("crustal_field", _crustal_rms_nt(model), path.name, cure)
+    content = f"degrees {first}-{lmax}" + (f" at epoch {epoch:g}" if is_timed else "")
+    notes = (f"It was read as {conventions}.",)
+    layout, unused = blocks[0].layout, blocks[0].unused
+    report_reading(
+        Reading(path.name, layout, content, unused=unused, values=(values,), notes=notes)
+    )
+    return model
+
+
+def _crustal_rms_nt(model: Coefficients) -> float:
+    """The root mean square over the reference sphere of the degrees above the main field's."""
+    degree, _ = degrees_and_orders(model.lmin, model.lmax)
+    with np.errstate(over="ignore"):
+        return math.sqrt(
+            np.sum((degree + 1) * model.values**2, where=degree >= _FIRST_CRUSTAL_DEGREE)
+        )
 
 
 def _text_of(path: Path) -> str:
@@ -91,31 +108,6 @@ def warn_if_in_sample(path: Path) -> None:
     """Pass on the note of a model.shc whose model has seen the observed field."""
     if note := re.search(f"^# (.*{re.escape(IN_SAMPLE_NOTE)})", _text_of(path), re.M):
         warn(f"{path.name}: {note[1]}")
-
-
-def _to_our_convention(header: str, lmin: int, lmax: int, name: str) -> Array:
-    """The factor for each coefficient, from the radius, unit and normalisation in a header."""
-    degree, said = np.sqrt(np.arange(lmin**2, (lmax + 1) ** 2)) // 1, header.lower()
-    found = [(one, word) for one in re.split("[,;\n]", said) for word in _RADIUS.findall(one)]
-    if not (stated := [word for clause, word in found if re.search("ref.{0,9}rad", clause)]):
-        stated = re.findall(r"\d+\.\d+(?:e\+?\d+)?", " ".join(_BARE_NUMBERS.findall(said)))
-        stated += [word for clause, word in found if not _OTHERS.search(clause)]
-    sizes = [km for word in stated for km in (float(word), float(word) / 1e3) if 3e3 < km < 1e4]
-    radii = {RADIUS_KM if abs(km - 6371) < 0.3 else km for km in sizes}  # 6371 is ours, rounded
-    units = set(filter(None, map(nanotesla_per, _UNIT.findall(header))))
-    if len(radii) > 1 or len(units) > 1:
-        raise InputError(f"{name}: its header names several radii or units. Keep one of each.")
-    if not units and (unknown := re.search(r"(?i)\bunits?\s*[:=].{1,40}", header)):
-        warn(f'{name}: is taken to be in nT, despite its note "{unknown[0]}".')
-    if (radius := min(radii, default=RADIUS_KM)) != RADIUS_KM:
-        warn(f"{name}: its header gives the radius {radius:g} km. It was converted to {RADIUS_KM}.")
-    factor = min(units, default=1) * (radius / RADIUS_KM) ** (degree + 2)
-    other = re.search(r"(full?y?|4.?pi|4.?π|ortho|\bun)\W?normal", said)
-    if "schmidt" in said or not other:
-        return factor
-    if other[1] == "un":
-        raise InputError(f"{name}: is unnormalised. Convert it to Schmidt semi-normalisation.")
-    return factor * np.sqrt((2 * degree + 1) / (4 * np.pi if other[1] == "ortho" else 1))
 
 
 def _plain(text: str) -> str:

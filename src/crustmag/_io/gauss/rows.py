@@ -43,7 +43,8 @@ class Lines(NamedTuple):
 class Model(NamedTuple):
     """Every coefficient of degrees `lmin` to `lmax` in SHC order, with a column for each time.
 
-    Polynomials of `order`, which each span `step` intervals, join the columns.
+    Polynomials of `order`, which each span `step` intervals, join the columns. `layout` names
+    the file's format, and `unused` the columns in it that were passed over.
     """
 
     values: Array
@@ -52,6 +53,8 @@ class Model(NamedTuple):
     times: Array = np.zeros(1)
     order: int = 2
     step: int = 1
+    layout: str = "table of Gauss coefficients"
+    unused: tuple[str, ...] = ()
 
 
 def to_numbers(lines: Lines, width: int | None = None, *, short_zonal: bool = False) -> Array:

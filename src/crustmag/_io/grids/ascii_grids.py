@@ -14,7 +14,7 @@ from crustmag._io.grids.raster import check_cell_count
 
 _HEADERS = {
     "AAIGrid": r"(?:\s*(?:ncols|nrows|[xy]ll\w+|cellsize|d[xy]|nodata_value)[ \t]+\S+)*",
-    "GRASSASCIIGrid": r"(?:\s*(?:north|south|east|west|rows|cols|null|type):\s*\S+)*",
+    "GRASSASCIIGrid": r"(?:\s*(?:north|south|east|west|rows|cols|null|type|multiplier):\s*\S+)*",
     "GSAG": r"\s*DSAA(?:\s+\S+){0,8}",
     "GXF": r"(?s:.*?)(?:#GRID|\Z)",
 }
@@ -60,6 +60,8 @@ def read_ascii(text: str, path: Path, driver: str, variable: str | None) -> xarr
     if mark := re.search(r"(?i)nodata_value\s+(\S+)", header):
         # Single-precision marks such as -3.4e38 are printed to different lengths.
         grid.values[np.isclose(grid, float(mark[1]), rtol=1e-6, atol=0)] = np.nan
+    if factor := re.search(r"multiplier:\s*(\S+)", header):  # GDAL passes over it
+        grid.values *= float(factor[1])
     if _numbers(said.get("ROTATION", []), path.name).any():
         raise InputError(f"{path.name}: its rows are rotated. Resample it to rows that run east.")
     transform = said.get("TRANSFORM", [])

@@ -12,12 +12,13 @@ _OLD_EPSG = re.compile(r"^\s*\+init=(epsg:\d+)\s*$", re.IGNORECASE)
 def parse_crs(text: str | dict, source: str) -> pyproj.CRS:
     """The horizontal CRS that an EPSG code, PROJ string, WKT or CF grid mapping describes."""
     try:
-        given = pyproj.CRS.from_cf(text) if isinstance(text, dict) else _OLD_EPSG.sub(r"\1", text)
-        crs = pyproj.CRS.from_user_input(given).to_2d()
+        # As text, since the subclasses that `from_cf` gives cannot make themselves 2-D.
+        given = pyproj.CRS.from_cf(text).to_wkt() if isinstance(text, dict) else text
+        crs = pyproj.CRS.from_user_input(_OLD_EPSG.sub(r"\1", given)).to_2d()
         if crs.is_geographic or crs.is_projected:
             pyproj.Transformer.from_crs(crs, "EPSG:4326")
             return crs
-    except (pyproj.exceptions.ProjError, ValueError, KeyError):
+    except (pyproj.exceptions.ProjError, ValueError, KeyError, TypeError):
         pass
     raise InputError(
         f'{source}: "{str(text)[:60]}" is not a known coordinate system of the Earth. '

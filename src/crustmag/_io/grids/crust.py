@@ -7,14 +7,14 @@ import numpy as np
 import xarray
 
 from crustmag._base.errors import InputError
-from crustmag._base.vocabulary import split_unit
+from crustmag._base.plausible import LIMITS
 from crustmag._io.gauss.rows import Lines, to_numbers
 from crustmag._io.grids.formats import crust_files, format_of
-from crustmag._io.grids.read import read_grid, variable_names
+from crustmag._io.grids.layers import LAYERS, read_layers
+from crustmag._io.readings import Reading, Values, report_reading
 from crustmag._io.text import read_text
 
-_LAYERS = ("upper", "middle", "lower")
-_THICKEST_CRUST_KM = 150
+_THICKEST_CRUST_KM = LIMITS["thickness"].usual[1]
 _TOTAL_TOLERANCE_KM = 0.06
 
 
@@ -26,12 +26,22 @@ def read_crust(path: Path) -> xarray.Dataset:
     """
     path, *_ = files = crust_files(path)
     if (kind := format_of(path)) not in ("crust1", "crust2"):
-        return _from_grids(path)
+        return read_layers(path)
     texts = (Lines.of(read_text(file), file.name) for file in files)
     layers = _crust2(*texts) if kind == "crust2" else _crust1(next(texts))
     rows = len(layers)
+    report_reading(
+        Reading(
+            path.name,
+            "CRUST2.0" if kind == "crust2" else "CRUST1.0",
+            f"{2 * rows} × {rows} cells",
+            unused=("water", "ice", "sediments"),
+            values=tuple(Values.of(name, layers[..., i], "km") for i, name in enumerate(LAYERS)),
+            extent=(-180, 180, -90, 90),
+        )
+    )
     centres = (np.arange(2 * rows) + 0.5) * 180 / rows
-    axes = {"lat": centres[:rows] - 90, "lon": centres - 180, "layer": list(_LAYERS)}
+    axes = {"lat": centres[:rows] - 90, "lon": centres - 180, "layer": list(LAYERS)}
     return xarray.DataArray(layers[::-1], axes).to_dataset("layer")
 
 
@@ -74,23 +84,3 @@ def _crust2_types(key: Lines) -> dict[str, list[float]]:
             if types.setdefault(code := key.texts[index - 4].split()[0], layers[4:]) != layers[4:]:
                 raise key.error(index, f'the type "{code}" is defined twice. Keep one entry.')
     return types
-
-
-def _from_grids(path: Path) -> xarray.Dataset:
-    names = {split_unit(name)[0].lower(): name for name in variable_names(path)}
-    names = {layer: names[layer] for layer in _LAYERS if layer in names}
-    if {"upper", "lower"} <= names.keys():
-        grids = {key: read_grid(path, quantity="thickness", variable=names[key]) for key in names}
-        if not all(grid.coords.equals(grids["upper"].coords) for grid in grids.values()):
-            raise InputError(f"{path.name}: its layers lie on different grids. Use one.")
-        return xarray.Dataset({"middle": xarray.zeros_like(grids["upper"])} | grids)[[*_LAYERS]]
-    try:
-        total = read_grid(path, quantity="thickness")
-        if re.search("(?i)moho|depth|sediment|upper|middle|lower", total.long_name):
-            raise InputError(f"This file has: {total.long_name}.")
-    except InputError as error:
-        raise InputError(
-            f"{path.name}: is not a crustal model (crust1.bnds, CNtype2.txt, or grids named upper "
-            f"and lower). Give the whole crystalline crust as {{total: {path.name}}}. {error}"
-        ) from None
-    return xarray.Dataset(dict.fromkeys(_LAYERS, total.copy(data=total / 3)))

@@ -13,14 +13,15 @@ from crustmag._io.text import NETCDF_SIGNATURES, read_bytes
 
 # What marks the formats whose first bytes are text, or may be. The first five are GDAL's drivers.
 _MARKS = {
-    "AAIGrid": r"(?i)^[ \t]*ncols\s",
+    "AAIGrid": r"(?i)^[ \t]*ncols\s+(?![\s=])",
     "GSAG": r"\A\W*DSAA\s",
     "GXF": r"^\W*#(POINTS|PTSEPARATION|RWSEPARATION)\s*$",
     "GRASSASCIIGrid": r"\A\s*north:\s",
     "GTiff": r"\A(II|MM)[*+]",
+    "zmap": r"^@.*,\s*GRID",
     "crust1": r"\A(\s*#.*\n)*\s*(-?[\d.]+[ \t]+){8}-?[\d.]+\s*$",
     "crust2": r"^\s*-180\s+-178\s+-176\s+-174\s",
-    "gdal": r"\A\s*(<|\{|\[\w+\]$|PDS_VERSION)|^(DatasetHeader|@.*GRID|begin_of_head|[Oo]bject =)",
+    "gdal": r"\A\s*(<|\{|\[\w+\]$|PDS_VERSION)|^(DatasetHeader|begin_of_head|[Oo]bject =)",
 }
 _SIDECARS = (".prj", ".tfw", ".tifw", ".tiffw", ".wld", ".tab", ".aux")
 # libcurl knows no such scheme, so it gives up before it opens a socket.

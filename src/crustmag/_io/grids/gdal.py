@@ -13,9 +13,12 @@ import xarray
 
 from crustmag._base.errors import InputError
 from crustmag._io.grids.formats import offline, unknown_format
-from crustmag._io.grids.raster import check_cell_count, choose_variable
+from crustmag._io.grids.raster import READING, check_cell_count, choose_variable
+from crustmag._io.readings import Reading
 from crustmag._io.text import binary_kind, read_bytes
 
+_FORMAT_NAMES = {"GTiff": "GeoTIFF", "AAIGrid": "ESRI ASCII", "GRASSASCIIGrid": "GRASS ASCII"}
+_FORMAT_NAMES |= {"ERS": "ER Mapper"} | dict.fromkeys(("GSAG", "GSBG", "GS7BG"), "Surfer")
 _SERVICES = ("WMS", "WMTS", "WCS", "STACIT", "STACTA", "GTI")
 _REMOTE = re.compile(r"/vsi(curl|s3|gs|az|adls|oss|swift|webhdfs|hdfs)|\w://")
 _ELSEWHERE = "points to data elsewhere, and no input may reach the network. Save the grid itself."
@@ -44,11 +47,16 @@ def read_gdal(
             raise InputError(f"{path.name}: its rows are rotated. Resample it with gdalwarp.")
         values = file.read(band + 1, out_dtype="float64")
         values[file.read_masks(band + 1) == 0] = np.nan
-        values *= file.scales[band]
+        values *= _saga_factor(file) if file.driver == "SAGA" else file.scales[band]
         values += file.offsets[band]
         tags = {key.lower(): value for key, value in (file.tags() | file.tags(band + 1)).items()}
         tags["units"] = file.units[band] or tags.get("units", "")
         tags["long_name"] = file.descriptions[band] or ""
+        names = {
+            n: name if name != str(n) else f"band {n}" for n, name in _band_names(file).items()
+        }
+        used, kind = names.pop(band + 1), _FORMAT_NAMES.get(file.driver, file.driver)
+        tags[READING] = Reading(path.name, kind, used=(used,), unused=tuple(names.values()))
         if file.crs and not file.crs.to_wkt().startswith("LOCAL_CS"):
             tags["crs_wkt"] = file.crs.to_wkt()
         x = transform.c + transform.a * (np.arange(file.width) + 0.5)
@@ -97,7 +105,17 @@ def _opened(path: Path, driver: str | None = None) -> Iterator[Any]:
         if "not recognized as" in cause and not driver:
             kind = binary_kind(read_bytes(path, 99)) if path.is_file() else None
             raise unknown_format(path.name, kind) from None
+        if "does not support" in cause:
+            raise InputError(f"{path.name}: {cause.strip()} Export it as a GeoTIFF.") from None
         raise InputError(f"{path.name}: is damaged, cut short or incomplete ({cause}).") from None
+
+
+def _saga_factor(file: Any) -> float:
+    """The factor on the values in a SAGA header, which GDAL passes over."""
+    headers = (Path(name) for name in file.files if name.lower().endswith(".sgrd"))
+    text = b"".join(read_bytes(header) for header in headers if header.is_file())
+    found = re.search(rb"Z_FACTOR\s*=\s*([-+]?\d*\.?\d+([eE][-+]?\d+)?)", text)
+    return float(found[1]) if found else 1.0
 
 
 def _band_names(file: Any) -> dict[int, str]:

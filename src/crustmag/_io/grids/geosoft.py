@@ -8,6 +8,8 @@ from pathlib import Path
 import xarray
 
 from crustmag._base.errors import InputError
+from crustmag._io.grids.raster import READING
+from crustmag._io.readings import Reading
 
 
 def read_geosoft(path: Path) -> xarray.DataArray:
@@ -22,4 +24,5 @@ def read_geosoft(path: Path) -> xarray.DataArray:
         raise InputError(f"{path.name}: is damaged or cut short ({error}).") from None
     sidecar = Path(f"{path}.xml")
     code = sidecar.is_file() and re.search(rb'wellknown_epsg="([1-9]\d*)"', sidecar.read_bytes())
-    return grid.assign_attrs(crs=f"EPSG:{int(code[1])}" if code else "")
+    crs = f"EPSG:{int(code[1])}" if code else ""
+    return grid.assign_attrs({"crs": crs, READING: Reading(path.name, "Geosoft")})

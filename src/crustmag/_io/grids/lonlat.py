@@ -1,16 +1,20 @@
 """Rasters brought to regular longitude and latitude, resampled only where they must be."""
 
 import math
+import re
+import warnings
 
 import numpy as np
 import pyproj
 
 from crustmag._base.arrays import Array
-from crustmag._base.errors import InputError
+from crustmag._base.errors import InputError, warn
 from crustmag._io.grids.crs import is_in_degrees
 from crustmag._io.grids.raster import Raster
 
 _WARP_STEPS_DEG = (0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1.0)
+_GREATEST_KM = 41_000  # No projected coordinate of a usual map exceeds the Earth's circumference.
+_LEAST_SPAN_KM = 10
 _MOST_WARPED_CELLS = 8_000_000
 
 LonLatGrid = tuple[Array, Array, Array]  # values[lat, lon], lon, lat
@@ -29,7 +33,14 @@ def to_lonlat(raster: Raster, source: str) -> LonLatGrid:
             raise InputError(
                 f"{source}: x from {lon[0]:g} to {lon[-1]:g} and y from {lat[0]:g} to {lat[-1]:g} "
                 f"cannot be longitude and latitude in degrees. {_cure(source)}"
+                + (
+                    ". If they are in km, give a PROJ string with +units=km."
+                    if _could_be_km(lon, lat)
+                    else ""
+                )
             )
+        if max(np.ptp(lon), np.ptp(lat)) * 111 < _LEAST_SPAN_KM:
+            warn(f"{source}: is less than {_LEAST_SPAN_KM} km across. Are its axes in degrees?")
     values, lon = _regular_longitudes(values, lon, source)
     if (regular := _snap(lat)) is None:
         gaps = lat[0] + 90, 90 - lat[-1]
@@ -58,6 +69,29 @@ def _with_poles(values: Array, lon: Array, lat: Array) -> tuple[Array, ...]:
 
 def _are_degrees(lon: Array, lat: Array) -> bool:
     return bool(np.abs(lat).max() <= 90.005 and np.abs(lon).max() <= 540 and np.ptp(lon) <= 400)
+
+
+def _could_be_km(x: Array, y: Array) -> bool:
+    return bool(max(np.abs(x).max(), np.abs(y).max()) < _GREATEST_KM)
+
+
+def _doubt_metres(x: Array, y: Array, crs: pyproj.CRS, source: str) -> None:
+    """Axes in km that are read as metres make a tiny grid at the origin of the projection."""
+    metres = crs.axis_info[0].unit_conversion_factor
+    span_km = max(np.ptp(x), np.ptp(y)) * metres / 1000
+    size = f"{source}: is only {span_km:.3g} km across in {crs.name}"
+    if metres <= 1 and _could_be_km(x, y):
+        with warnings.catch_warnings(action="ignore"):  # that a PROJ string holds less than WKT
+            in_km = re.sub(r" \+(units|to_meter|type)=\S+", "", crs.to_proj4() or "") + " +units=km"
+        cure = _cure(source, f'"{in_km}"')
+        if _are_degrees(x, y):
+            raise InputError(
+                f"{source}: its coordinates look like degrees, not {crs.name}. "
+                f'{_cure(source, "EPSG:4326")}. If they are in km, give "{in_km}".'
+            )
+        warn(f"{size}. Are its axes in km? {cure}")
+    elif span_km < _LEAST_SPAN_KM:
+        warn(f"{size}, far less than a cell of the model.")
 
 
 def _regular_longitudes(values: Array, lon: Array, source: str) -> tuple[Array, Array]:
@@ -95,7 +129,10 @@ def _start_at(values: Array, lon: Array, first: int) -> tuple[Array, Array]:
 def _snap(axis: Array) -> Array | None:
     """The evenly spaced degrees that `axis` is a rounded copy of, if there are any."""
     step = (axis[-1] - axis[0]) / (len(axis) - 1)
-    printed = (0.51 * 10.0**-n for n in (2, 3, 4) if np.abs(axis.round(n) - axis).max() < 1e-9)
+    noise = 2e-5  # of single precision
+    printed = (
+        0.51 * 10.0**-n + noise for n in (2, 3, 4) if np.abs(axis.round(n) - axis).max() < noise
+    )
     drift = 1e-5 * (axis[-1] - axis[0])  # from a step that was rounded before it was multiplied
     tolerance = min(max(next(printed, 0), drift, 4e-5), 0.07 * step)
     per_turn = max(round(360 / step), 1)
@@ -125,9 +162,8 @@ def _warp(raster: Raster, crs: pyproj.CRS, source: str) -> LonLatGrid:
     from rasterio import Affine, warp
 
     values, x, y = raster.values, raster.x, raster.y
-    if crs.is_projected and crs.axis_info[0].unit_conversion_factor <= 1 and _are_degrees(x, y):
-        cure = _cure(source, "EPSG:4326")
-        raise InputError(f"{source}: its coordinates look like degrees, not {crs.name}. {cure}")
+    if crs.is_projected:
+        _doubt_metres(x, y, crs, source)
     if any(np.ptp(np.diff(axis)) > 0.05 * np.diff(axis).min() for axis in (x, y)):
         values, y = _interpolate_rows(values, y, _even_axis(y)), _even_axis(y)
         values, x = _interpolate_rows(values.T, x, _even_axis(x)).T, _even_axis(x)

@@ -15,7 +15,8 @@ from xarray import DataArray
 from crustmag._base.errors import InputError, warn
 from crustmag._base.vocabulary import split_unit
 from crustmag._io.grids.netcdf_lock import open_netcdf
-from crustmag._io.grids.raster import check_cell_count, choose_variable, kind_of, seen_in
+from crustmag._io.grids.raster import READING, check_cell_count, choose_variable, kind_of, seen_in
+from crustmag._io.readings import Reading
 
 
 def read_netcdf(path: Path, variable: str | None) -> DataArray:
@@ -27,6 +28,11 @@ def read_netcdf(path: Path, variable: str | None) -> DataArray:
         name = names[choose_variable(dict(enumerate(names, 1)), variable, "grid", path.name) - 1]
         rows, columns = file[name].squeeze().shape[-2:]
         check_cell_count(columns, rows, path.name)
+        if (
+            mapping := str(file[name].attrs.get("grid_mapping")).partition(":")[0]
+        ) in file.variables:
+            # Only its attributes count. With a dimension of its own it would be left behind.
+            file = file.drop_vars(mapping).assign({mapping: ((), 0, file[mapping].attrs)})
         places = [key for key in file if key != name and (kind_of(file[key]) or file[key].size < 2)]
         stored = file.set_coords(places)[[name]]
         if (packed := stored[name]).squeeze().ndim > 2:
@@ -36,7 +42,9 @@ def read_netcdf(path: Path, variable: str | None) -> DataArray:
         grid = xarray.decode_cf(stored.load(), decode_times=False, decode_timedelta=False)[name]
         grid = _within_valid_range(grid.load(), packed, path.name)
         seen = seen_in(file.attrs) | seen_in(grid.attrs)
-        return grid.assign_attrs(file.attrs | grid.attrs | seen.metadata())
+        unused = tuple(other for other in names if other != name)
+        reading = Reading(path.name, "netCDF", used=(name,), unused=unused)
+        return grid.assign_attrs(file.attrs | grid.attrs | seen.metadata() | {READING: reading})
 
 
 def netcdf_grid_names(path: Path) -> list[str]:

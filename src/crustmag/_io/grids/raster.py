@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +12,15 @@ from xarray import DataArray
 
 from crustmag._base import limits
 from crustmag._base.errors import InputError, did_you_mean, warn
-from crustmag._base.seen import SEEN_KEY, UNSEEN, Seen
+from crustmag._base.seen import SEEN_KEY, Seen
 from crustmag._base.units import metres_per
 from crustmag._base.vocabulary import axis_kind, axis_sign, find_axes, split_unit
 from crustmag._io.grids.crs import parse_crs
+from crustmag._io.readings import Basis, Reading
 from crustmag._io.text import read_text
 
+# The attribute in which the reader of a format begins the record of how a grid was read.
+READING = "crustmag_reading"
 _NOTES = ("long_name", "title", "comment", "description", "tifftag_imagedescription")
 
 
@@ -26,6 +29,7 @@ class Raster:
     """Float64 `values[y, x]` at ascending `x` and `y` in the file's CRS; NaN is no data.
 
     `label` is what the file calls the values, and `notes` the free text that it has on them.
+    `reading` says how it was read so far, and lacks the values and the extent.
     """
 
     values: np.ndarray
@@ -35,7 +39,8 @@ class Raster:
     units: str
     label: str
     notes: str
-    seen: Seen = UNSEEN
+    seen: Seen
+    reading: Reading
 
 
 def to_raster(grid: DataArray, path: Path, crs: str | None = None) -> Raster:
@@ -46,6 +51,7 @@ def to_raster(grid: DataArray, path: Path, crs: str | None = None) -> Raster:
     if grid.ndim > 2:
         raise InputError(f"{source}: has the dimensions {grid.dims}. Save one 2-D slice of it.")
     system = parse_crs(crs, source) if crs else _stated_crs(grid, path)
+    basis: Basis = "given" if crs else "stated" if system else "assumed"
     north, east = (_coordinate(grid, str(dimension), system, source) for dimension in grid.dims)
     named = find_axes([str(north.name), str(east.name)])
     if kind_of(north) in ("lon", "x") or kind_of(east) in ("lat", "y") or named == (0, 1):
@@ -67,7 +73,24 @@ def to_raster(grid: DataArray, path: Path, crs: str | None = None) -> Raster:
     values = np.asarray(grid, dtype=float)[np.ix_(rows, columns)]
     label = " ".join(filter(None, [str(grid.name or ""), *_texts(grid, "long_name", "positive")]))
     notes = "\n".join(_texts(grid, *_NOTES))
-    return Raster(values, x, y, system, unit_of(grid), label, notes, seen_in(grid.attrs))
+    reading = replace(
+        grid.attrs.get(READING) or Reading(source, "array"),
+        content=f"{len(x):,} × {len(y):,} values",
+        crs=_crs_name(system) if system else "",
+        crs_basis=basis,
+    )
+    return Raster(values, x, y, system, unit_of(grid), label, notes, seen_in(grid.attrs), reading)
+
+
+def _crs_name(crs: pyproj.CRS) -> str:
+    """A system that is made from parameters has no name but that of its method."""
+    if crs.name not in ("unknown", "undefined", "unnamed"):
+        return crs.name
+    return (
+        crs.coordinate_operation.method_name
+        if crs.coordinate_operation
+        else "longitude and latitude"
+    )
 
 
 def seen_in(attributes: Mapping[Any, Any]) -> Seen:
@@ -99,7 +122,9 @@ def _labels(array: DataArray) -> list[str]:
 
 def _stated_crs(grid: DataArray, path: Path) -> pyproj.CRS | None:
     """The CRS in a grid's mapping or attributes, or else in a .prj file beside `path`."""
-    names = [str(grid.attrs.get("grid_mapping")), "spatial_ref", "crs"]
+    # CF allows "mapping: x y", and xarray may have moved the attribute to the encoding.
+    named = str(grid.attrs.get("grid_mapping") or grid.encoding.get("grid_mapping"))
+    names = [named.partition(":")[0].strip(), "spatial_ref", "crs"]
     mapping = next((grid[name].attrs for name in names if name in grid.coords), {})
     for owner in (mapping, grid.attrs):
         for name in ("crs_wkt", "spatial_ref", "esri_pe_string", "proj4", "proj4text", "crs"):

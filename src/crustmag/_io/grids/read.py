@@ -3,15 +3,19 @@
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from xarray import DataArray
 
 from crustmag._base import limits
+from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError
-from crustmag._io.grids import ascii_grids, gdal, geosoft, netcdf, table, xyz
+from crustmag._io.grids import ascii_grids, gdal, geosoft, netcdf, table, xyz, zmap
+from crustmag._io.grids.crs import is_in_degrees
 from crustmag._io.grids.formats import format_of, offline
 from crustmag._io.grids.lonlat import to_lonlat
 from crustmag._io.grids.raster import Raster, kind_of, to_raster
 from crustmag._io.grids.units import QUANTITIES, Quantity, in_model_units
+from crustmag._io.readings import Reading, report_reading
 from crustmag._io.text import read_text
 
 
@@ -31,6 +35,8 @@ def read_raster(path: Path, *, variable: str | None = None, crs: str | None = No
         raise InputError(f"{path.name}: is text beyond the limit of {limit:,} bytes. Use netCDF.")
     elif kind in ("table", "crust1", "crust2"):
         grid = xyz.parse_xyz(read_text(path), path.name, variable)
+    elif kind == "zmap":
+        grid = zmap.parse_zmap(read_text(path), path)
     else:
         grid = ascii_grids.read_ascii(read_text(path), path, kind, variable)
     return to_raster(grid, path, crs)
@@ -72,8 +78,27 @@ def normalise_grid(grid: DataArray, *, quantity: Quantity) -> DataArray:
 @offline()
 def to_array(raster: Raster, quantity: Quantity, units: str | None, source: str) -> DataArray:
     """A raster as `read_grid` gives it."""
-    converted = replace(raster, values=in_model_units(raster, quantity, units, source))
-    values, lon, lat = to_lonlat(converted, source)
+    converted, as_read = in_model_units(raster, quantity, units, source)
+    values, lon, lat = to_lonlat(replace(raster, values=converted), source)
+    report_reading(replace(_placed(raster, lon, lat), values=(as_read,)))
     attrs = {"units": QUANTITIES[quantity].unit, "source": source, "long_name": raster.label}
     attrs |= raster.seen.metadata()
     return DataArray(values, {"lat": lat, "lon": lon}, name=quantity, attrs=attrs)
+
+
+def _placed(raster: Raster, lon: Array, lat: Array) -> Reading:
+    """The raster's reading, with the place that it was given."""
+    notes = list(raster.reading.notes)
+    if gaps := int(np.isnan(raster.values).sum()):
+        notes.append(f"{gaps:,} of its values are missing.")
+    if raster.crs is not None and not is_in_degrees(raster.crs):
+        notes.append(f"It was resampled to cells of {lat[1] - lat[0]:.3g}°.")
+    elif any(
+        np.ptp(steps := np.diff(a)[1:-1]) > 0.15 * steps.min()
+        for a in (raster.x, raster.y)
+        if len(a) > 4
+    ):
+        notes.append("Its axes are unevenly spaced, and were made regular.")
+    west, east, south, north = (float(end) for end in (lon[0], lon[-1], lat[0], lat[-1]))
+    crs = raster.reading.crs or "longitude and latitude"
+    return replace(raster.reading, crs=crs, extent=(west, east, south, north), notes=tuple(notes))

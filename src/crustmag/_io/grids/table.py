@@ -13,7 +13,8 @@ import xarray
 from crustmag._base.errors import InputError, warn
 from crustmag._base.vocabulary import BLANKS, axis_kind, find_axes
 from crustmag._io.grids.formats import unknown_format
-from crustmag._io.grids.raster import choose_variable
+from crustmag._io.grids.raster import READING, choose_variable
+from crustmag._io.readings import Reading
 
 _SEPARATORS = (";", "|", "\t", ",", None)
 # A spreadsheet's #N/A or #DIV/0! does not start a comment.
@@ -67,7 +68,10 @@ def parse_point_table(text: str, source: str, variable: str | None) -> xarray.Da
         attributes[2]["crs"] = f"EPSG:{code[1]}"
     places = {name: ("line", rows[:, i], attributes[i]) for i, name in enumerate("xy")}
     places["line"] = "line", np.asarray(line_numbers), {}
-    return xarray.DataArray(rows[:, 2], places, "line", attrs=attributes[2])
+    names = [f"column {label}" if label.isdigit() else label for label in labels]
+    unused = tuple(name for column, name in enumerate(names) if name and column not in columns)
+    reading = Reading(source, "text table", used=tuple(names[i] for i in columns), unused=unused)
+    return xarray.DataArray(rows[:, 2], places, "line", attrs={**attributes[2], READING: reading})
 
 
 def column_names(text: str, source: str) -> list[str]:

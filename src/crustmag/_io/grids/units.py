@@ -7,8 +7,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from crustmag._base.errors import InputError, warn
+from crustmag._base.plausible import LIMITS, implausible
 from crustmag._base.units import metres_per, si_metres_per, units_in
 from crustmag._io.grids.raster import Raster
+from crustmag._io.readings import Basis, Values
 
 Quantity = Literal["vis", "thickness", "remanence"]
 SizeOf = Callable[[str], float | None]  # of a unit, or None if it is one of something else
@@ -34,42 +36,62 @@ class _Measure(NamedTuple):
     unit: str
     other_unit: str
     size_of: SizeOf
-    largest: float
     words: str
 
 
-# The thickest crust is near 80 km. Published VIS stays below 10 SI km, which is 400 kA.
 QUANTITIES = {
-    "vis": _Measure("VIS", "SI km", "SI m", si_metres_per, 50, "vis|susceptibility"),
-    "thickness": _Measure("thickness", "km", "m", metres_per, 150, "(thickness|depth|moho).*"),
-    "remanence": _Measure("remanence", "A", "kA", _amperes, 2e6, "remanence|magneti[sz]ation"),
+    "vis": _Measure("VIS", "SI km", "SI m", si_metres_per, "vis|susceptibility"),
+    "thickness": _Measure("thickness", "km", "m", metres_per, "(thickness|depth|moho).*"),
+    "remanence": _Measure("remanence", "A", "kA", _amperes, "remanence|magneti[sz]ation"),
 }
 
 
 def stated_unit(raster: Raster, size_of: SizeOf, words: str, usual: str, source: str) -> str:
     """The unit in the values' label, else in a note that calls them `words`, else `usual`."""
+    return unit_and_basis(raster, size_of, words, usual, source)[0]
+
+
+def unit_and_basis(
+    raster: Raster, size_of: SizeOf, words: str, usual: str, source: str
+) -> tuple[str, Basis]:
+    """As `stated_unit`, and where it comes from. A conversion that rests on prose is announced."""
     if raster.units.lower() not in _PLACEHOLDERS:
-        return raster.units
-    found, doubts = {}, re.findall(r"(?im)^\W*units?\s*[:=].*", raster.notes)
+        return raster.units, "stated"
+    found, sayings, doubts = {}, [], re.findall(r"(?im)^\W*units?\s*[:=].*", raster.notes)
     for before, unit in units_in(raster.notes, size_of):
         is_vague, is_of_axes = len(unit) < 2 or metres_per(unit), _OF_POSITIONS.search(before[-40:])
         if not is_vague or (re.search(_SUBJECT.format(words), before[-60:]) and not is_of_axes):
             found[size_of(unit)] = unit
+            sayings.append(before[-60:] + unit)
         elif size_of(unit) != size_of(usual) and not is_of_axes:
             doubts.append(before[-60:] + unit)
     if len(found) > 1:
         raise InputError(f"{source}: its notes name the units {list(found.values())}. Keep one.")
     if doubts and not found:
         warn(f'{source}: is taken to be in {usual}, despite its note "{doubts[0]}".')
-    return next(iter(found.values()), usual)
+    if not found:
+        return usual, "assumed"
+    (unit,) = found.values()
+    if any(re.search(r"(?i)\bunits?\s*[:=]", saying) for saying in sayings):
+        return unit, "stated"
+    if size_of(unit) != size_of(usual):
+        lines = (line for line in raster.notes.split("\n") if sayings[0] in line)
+        note = next(lines, sayings[0]).strip("#%! ")[:100]
+        warn(f'{source}: was converted from {unit} to {usual}, because of its note "{note}".')
+    return unit, "noted"
 
 
 def in_model_units(
     raster: Raster, quantity: Quantity, override: str | None, source: str
-) -> np.ndarray:
-    """Convert from the `override` unit, else the one that the file states, else leave as it is."""
-    name, usual, other, size_of, largest, words = QUANTITIES[quantity]
-    unit = override or stated_unit(raster, size_of, words, usual, source)
+) -> tuple[np.ndarray, Values]:
+    """The converted values, and a record of them as they were read.
+
+    They are converted from the `override` unit, else from the one that the file states.
+    """
+    name, usual, other, size_of, words = QUANTITIES[quantity]
+    basis: Basis = "given"
+    if not (unit := override):
+        unit, basis = unit_and_basis(raster, size_of, words, usual, source)
     cure = f'--units or, in a config, {{path: {source}, units: "{other}"}}'
     if not (size := size_of(unit)):
         raise InputError(
@@ -77,15 +99,18 @@ def in_model_units(
             f"If this is the right grid, state its unit with {cure}"
         )
     per_usual = (size_of(usual) or 1) / size
-    low, high = extremes(raster.values, largest * per_usual, source)
-    if (reach := max(high, -low)) > largest * per_usual:
-        problem = f"{source}: values reach {reach:g}, which is implausible as {name} in {unit}."
+    low, high = extremes(raster.values, LIMITS[quantity].usual[1] * per_usual, source)
+    as_read = Values(name, unit, basis, low, high)
+    values, low, high = raster.values / per_usual, low / per_usual, high / per_usual
+    if doubt := implausible(quantity, max(high, -low)):
+        problem = f"{source}: read in {unit}, {doubt}"
         if not override:
             raise InputError(f"{problem} State the unit with {cure}")
         warn(problem)
-    values, low, high = raster.values / per_usual, low / per_usual, high / per_usual
-    if quantity != "thickness":
-        return values
+    return _thickness(values, low, high, source) if quantity == "thickness" else values, as_read
+
+
+def _thickness(values: np.ndarray, low: float, high: float, source: str) -> np.ndarray:
     if low < -_THICKNESS_NOISE_KM:
         raise InputError(
             f"{source}: a thickness cannot be negative, but values fall to {low:g} km. "
