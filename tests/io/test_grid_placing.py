@@ -51,6 +51,7 @@ def esri_binary(place):
 
 
 def saga(values, more):
+    more += "NODATA_VALUE = -99999\n"
     header = "DATAFORMAT = FLOAT\nBYTEORDER_BIG = FALSE\nPOSITION_XMIN = 20\nPOSITION_YMIN = -8\n"
     return {
         "a.sdat": values,
