@@ -16,6 +16,7 @@ import numpy as np
 from crustmag._base.seen import SEEN_KEY, UNSEEN, Seen
 from crustmag._io.grids.netcdf_lock import open_netcdf
 
+CF_ATTRIBUTES = {"Conventions": "CF-1.8", "history": "Written by crustmag."}
 _WGS84 = 'DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["Greenwich",0]'
 _WKT = f'GEOGCS["WGS 84",{_WGS84},UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]'
 _MAPPING = {"grid_mapping_name": "latitude_longitude", "crs_wkt": _WKT}
@@ -67,7 +68,7 @@ def write_netcdf(
 ) -> None:
     """Write CF netCDF that GMT takes as pixel-registered and GDAL as EPSG:4326."""
     ((shape, place),) = {(one.values.shape, one.place) for one in variables.values()}
-    about = {"Conventions": "CF-1.8", "title": title, "node_offset": np.int32(1)}
+    about = {**CF_ATTRIBUTES, "title": title, "node_offset": np.int32(1)}
     # Runs of equal values, as in oceans, pack better and faster unshuffled.
     packing: dict[str, Any] = {"complevel": 1, "shuffle": False}
     packing["chunksizes"] = min(shape[0], 64), shape[1]

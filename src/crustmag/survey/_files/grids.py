@@ -14,7 +14,7 @@ from crustmag._base.vocabulary import vertical_sign
 from crustmag._io.grids.netcdf_lock import NETCDF_LOCK
 from crustmag._io.grids.read import read_raster
 from crustmag._io.grids.units import extremes, stated_unit
-from crustmag._io.grids.write import cf_units
+from crustmag._io.grids.write import CF_ATTRIBUTES, cf_units
 from crustmag.survey._plane import WGS84, could_be_degrees, crs_of
 from crustmag.survey._ranges import require_positive
 from crustmag.survey._spikes import warn_of_spikes
@@ -85,7 +85,7 @@ def write_grids(path: Path, grids: xr.Dataset) -> None:
     grids = grids.copy()
     for holder in (grids, *grids.values()):
         holder.attrs = {key: value for key, value in holder.attrs.items() if key != "crs"}
-    grids.attrs["Conventions"] = "CF-1.8"
+    grids.attrs = {"title": "Survey grids", **grids.attrs, **CF_ATTRIBUTES}
     length = "m" if crs is None else f"{crs.axis_info[0].unit_conversion_factor:.16g} m"
     length = length.removeprefix("1 ")
     axes = {
@@ -106,7 +106,9 @@ def write_grids(path: Path, grids: xr.Dataset) -> None:
         if crs is not None:
             grid.attrs["grid_mapping"] = "crs"
     if crs is not None:
-        grids.coords["crs"] = xr.DataArray(np.int32(0), attrs=crs.to_cf())
+        grids.coords["crs"] = xr.DataArray(
+            np.int32(0), attrs={**crs.to_cf(), "long_name": "coordinate system"}
+        )
     try:
         with NETCDF_LOCK:
             grids.to_netcdf(path, engine="netcdf4", encoding=encoding)
