@@ -207,8 +207,111 @@ def test_refusals(project, words, cause):
 
 def test_a_record_cannot_reach_beyond_the_project(project):
     take(project, {"Craton": 0.5})
-    (path,) = Path(journal.FOLDER).rglob("adoption.json")
+    (path,) = Path(".adoptions").rglob("adoption.json")
     record = json.loads(path.read_text())
     record["steps"][0]["file"] = "../provinces.csv"
     path.write_text(json.dumps(record))
     assert "is damaged" in adopt("undo", status=1)
+
+
+def rename(old, new, *names):
+    for path in map(Path, names):
+        path.write_text(path.read_text().replace(old, new))
+
+
+class Killed(BaseException):
+    pass
+
+
+@pytest.mark.parametrize("project", [False], indirect=True)
+@pytest.mark.parametrize("undoing", [False, True])
+def test_a_kill_before_the_config_is_written_is_told_and_mended(project, monkeypatch, undoing):
+    def kill(*_):
+        raise Killed
+
+    Path("config.yaml").write_text(CONFIG.replace("provinces.csv", "[]"))
+    before, fit = files(), {"parameters": {"level": 0.25}}
+    if undoing:
+        take(project, {"Craton": 0.5}, fit)
+    with monkeypatch.context() as patch:
+        patch.setattr(ConfigEditor, "write", lambda one, _: one.path == project.file and kill())
+        patch.setattr(journal, "replace_content", kill)
+        if not undoing:
+            patch.setattr(journal, "undo", kill)
+        with pytest.raises(Killed):
+            adopt("undo") if undoing else take(project, {"Craton": 0.5}, fit)
+    checked = CliRunner().invoke(main, ["check"])
+    assert (checked.exit_code, "was cut short" in checked.output) == (0, True)
+    assert "`crustmag adopt undo` takes that back" in adopt("proposals", "1", status=1)
+    assert adopt("undo").endswith("Undone.\n")
+    assert files() == before
+
+
+def test_a_fit_that_is_only_partly_there_is_not_called_adopted(project):
+    fit = {"parameters": {"level": 0.25}}
+    take(project, {"Craton": 0.5, "Belt": 3.0}, fit)
+    with pytest.raises(InputError, match=r"already adopted\.$"):
+        take(project, {"Craton": 0.5, "Belt": 3.0}, fit)
+    rename("Belt,3.0,,seen\n", "", "provinces.csv")
+    with pytest.raises(InputError, match="only a part of it"):
+        take(project, {"Craton": 0.5, "Belt": 3.0}, fit)
+
+
+def test_undo_follows_a_renamed_row_or_names_it(project):
+    take(project, {"Craton": 0.5, "Belt": 3.0})
+    rename("Craton", "Shield", "provinces.csv", "geology.geojson")
+    assert adopt("undo", "--dry-run").count("Shield: multiplier 0.5 -> 2") == 1
+    rename("Belt", "Orogen", "provinces.csv", "geology.geojson")
+    rename("3.0", "4", "provinces.csv")
+    said = adopt("undo")
+    assert "Belt: was not found" in said and "Undone in part" in said
+    assert (vis(11, 11), vis(71, 11)) == pytest.approx((2, 2))
+
+
+def test_undo_takes_no_earlier_adoption_for_a_renamed_row(project):
+    take(project, {"Craton": 0.5})
+    take(project, {"Belt": 0.5})
+    rename("Belt,0.5,,seen\n", "", "provinces.csv")
+    assert "Nothing was undone" in adopt("undo")
+    assert vis(11, 11) == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("move", [shutil.move, shutil.copy])
+def test_undo_keeps_its_record_while_the_table_has_another_name(project, move):
+    before = files()
+    take(project, {"Craton": 0.5})
+    move("provinces.csv", "table.csv")
+    rename("provinces.csv", "table.csv", "config.yaml")
+    assert "provinces.csv: took the adoption" in adopt("undo", status=1)
+    shutil.move("table.csv", "provinces.csv")
+    rename("table.csv", "provinces.csv", "config.yaml")
+    adopt("undo")
+    assert files() == before
+
+
+@pytest.mark.parametrize("project", [False], indirect=True)
+def test_undo_keeps_an_emptied_file_that_the_config_still_names(project):
+    adopt("proposals", "1")
+    rename('"adopted.gpkg"]', '"adopted.gpkg", edits.gpkg]', "config.yaml")
+    adopt("undo")
+    assert (vis(11, 11), vis(-35, -35)) == pytest.approx((2, 3))
+
+
+def test_undo_does_not_remove_a_body_that_a_row_names(project):
+    adopt("proposals", "1")
+    Path("provinces.csv").write_text(TABLE + "A,2,\n")
+    before = files()
+    assert "(A): matches no polygon" in adopt("undo", status=1)
+    assert files() == before
+    assert adopt("undo", "--force").endswith("Undone.\n")
+
+
+@pytest.mark.parametrize("link", ["provinces.csv", "tables"])
+def test_a_table_behind_a_link_out_of_the_project_is_left_alone(project, tmp_path_factory, link):
+    shared = tmp_path_factory.mktemp("shared")
+    table = Path(shutil.move("provinces.csv", shared))
+    Path(link).symlink_to(table if link == "provinces.csv" else shared)
+    rename("provinces.csv", "tables/" * (link == "tables") + "provinces.csv", "config.yaml")
+    take(project, {"Craton": 0.5})
+    assert (table.read_text(), Path("adopted.csv").exists()) == (TABLE, True)
+    assert vis(11, 11) == pytest.approx(0.5)

@@ -107,24 +107,31 @@ def fit(**options: Any) -> None:
 @adopt.command()
 @_DRY_RUN
 @_CONFIG
-def undo(dry_run: bool, config: str | None) -> None:
+@click.option(
+    "--force", is_flag=True, help="Even if a file is gone, or the project would not load."
+)
+def undo(dry_run: bool, config: str | None, force: bool) -> None:
     """Take the latest adoption back. What you have changed since stays."""
     from crustmag._project.adopt import journal
     from crustmag._project.adopt.project import Project
-    from crustmag._project.adopt.text import open_elsewhere, undo_text
+    from crustmag._project.adopt.text import open_elsewhere, undo_outcome, undo_text
+    from crustmag._project.adopt.undo_checks import check_undo
 
     project = Project.find(config)
     with journal.exclusive(project):
         if not (adoptions := journal.history(project)):
             raise InputError(f"{project.file.name}: has no adoption to undo.")
         latest = adoptions[-1]
+        if not force:
+            check_undo(project, latest)
         click.echo(f"Undoing {latest.title}.\n\n{undo_text(latest, in_full=dry_run)}\n")
+        outcome = undo_outcome(latest)
         if not dry_run:
-            journal.undo(latest)
+            journal.undo(project, latest)
             for message in open_elsewhere(latest):
                 warn(message)
     earlier = f" Before it came {adoptions[-2].title}." if adoptions[1:] else ""
-    click.echo("Nothing was changed." if dry_run else f"Undone.{earlier}")
+    click.echo("Nothing was changed." if dry_run else f"{outcome}{earlier}")
 
 
 def _adopt(

@@ -19,8 +19,16 @@ SET = click.option(
 def chosen_config(config: str | None) -> str:
     from crustmag._config.load import PROJECT_FILE, unnamed_config
 
-    if config is not None:
-        return config
-    if (found := unnamed_config()) == PROJECT_FILE:
+    if config is None and (config := unnamed_config()) == PROJECT_FILE:
         click.echo(f"Using {PROJECT_FILE}.", err=True)
-    return found
+    warn_if_half_adopted(config)
+    return config
+
+
+def warn_if_half_adopted(config: str) -> None:
+    from crustmag._base.errors import warn
+    from crustmag._config.load import find_config
+    from crustmag._project.adopt.unfinished import cut_short
+
+    if problem := cut_short(find_config(config)):
+        warn(problem)

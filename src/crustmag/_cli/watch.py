@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from crustmag._cli.config import SET
+from crustmag._cli.config import SET, warn_if_half_adopted
 
 if TYPE_CHECKING:
     from crustmag._project.watch.session import Update
@@ -38,6 +38,7 @@ def watch(config: str | None, assignments: tuple[str, ...], once: bool) -> None:
             f"There is no {PROJECT_FILE} here to watch. Name a project's folder or config, or "
             "make one with crustmag init DIR."
         )
+    warn_if_half_adopted(config or PROJECT_FILE)
     session = Session(config or PROJECT_FILE, assignments, _show)
     if once:
         raise SystemExit(0 if session.update() else 1)

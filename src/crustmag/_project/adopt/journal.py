@@ -6,7 +6,7 @@ Its record comes first, with each entry before and after, and a copy of each tab
 import fcntl
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,12 +17,12 @@ from crustmag._io.atomic import atomic_path
 from crustmag._io.checksums import checksum
 from crustmag._io.results import read_json, write_json
 from crustmag._project.adopt.config_text import ConfigEditor
-from crustmag._project.adopt.editor import Editor, Entries, replace_content
+from crustmag._project.adopt.editor import Editor, Entries, RawText, replace_content
 from crustmag._project.adopt.layer import LayerEditor
 from crustmag._project.adopt.project import Project
 from crustmag._project.adopt.table import TableEditor
+from crustmag._project.adopt.unfinished import MARK, records_of
 
-FOLDER = ".adoptions"
 _RECORD = "adoption.json"
 _EDITORS: dict[str, type[Editor]] = {
     "table": TableEditor,
@@ -54,13 +54,23 @@ class Step:
 
 @dataclass(frozen=True)
 class Adoption:
-    """`origin` identifies the results that it came from, and `scores` the model that it left."""
+    """`origin` identifies the results that it came from, and `scores` the model that it left.
+
+    `folder` is that of its record.
+    """
 
     title: str
     origin: str
     scores: dict[str, float]
     steps: list[Step]
-    folder: Path | None = None
+    folder: Path
+
+    @property
+    def was_cut_short(self) -> bool:
+        return (self.folder / MARK).exists()
+
+    def backup_of(self, step: Step) -> Path:
+        return self.folder / step.editor.path.name
 
 
 @contextmanager
@@ -77,53 +87,81 @@ def exclusive(project: Project) -> Iterator[None]:
 
 def history(project: Project) -> list[Adoption]:
     """Oldest first."""
-    records = (project.folder / FOLDER / project.file.name).glob(f"[0-9]*/{_RECORD}")
+    records = records_of(project.file).glob(f"[0-9]*/{_RECORD}")
     return [_read(path, project) for path in sorted(records)]
+
+
+def next_folder(project: Project) -> Path:
+    earlier = [int(one.folder.name) for one in history(project)]
+    return records_of(project.file) / f"{max(earlier, default=0) + 1:04}"
 
 
 def carry_out(project: Project, adoption: Adoption) -> None:
     """Change every file, or put back those that were changed."""
-    for step in adoption.steps:
+    _refuse_read_only(steps := list(adoption.steps))
+    for step in steps:
         path = step.editor.path
-        if path.exists() and not os.access(path, os.W_OK):
-            raise InputError(f"{path.name}: is read-only, so nothing was changed.")
         if path.exists() and (step.is_new or step.editor.read(step.before) != step.before):
             raise InputError(f"{path.name}: has just been saved. Adopt again.")
-    earlier = [int(one.folder.name) for one in history(project) if one.folder]
-    folder = project.folder / FOLDER / project.file.name / f"{max(earlier, default=0) + 1:04}"
-    adoption, steps = replace(adoption, folder=folder), list(adoption.steps)
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        adoption.folder.mkdir(parents=True, exist_ok=True)
         for step in steps:
             if not step.is_new and not isinstance(step.editor, LayerEditor):
-                step.editor.copy_to(folder / step.editor.path.name)
-        _write(folder, project, adoption)
+                step.editor.copy_to(adoption.backup_of(step))
+        _write(project, adoption)
+        (adoption.folder / MARK).touch()
         for index, step in enumerate(steps):
             steps[index] = step.take(step.editor)
-        _write(folder, project, replace(adoption, steps=steps))
+        _write(project, replace(adoption, steps=steps))
+        (adoption.folder / MARK).unlink()
     except BaseException:
         with suppress(InputError, OSError):  # The record then stays, for `adopt undo`.
-            undo(replace(adoption, steps=steps))
+            undo(project, replace(adoption, steps=steps))
         raise
 
 
-def reversal(step: Step) -> tuple[Entries, list[str]]:
-    """The entries to put back, and those that the user has changed since and that so stay."""
-    if not step.editor.path.exists():
-        return {}, []
-    now = step.editor.read(step.after)
-    back = {name: step.before[name] for name in now if now[name] == step.after[name]}
-    return back, [
-        name for name in now if name not in back and now[name] not in (step.before[name], None)
-    ]
+@dataclass(frozen=True)
+class Reversal:
+    """What an undo does to one file: `back` takes the place of `adopted`.
+
+    The user has since changed the entries in `changed`, which so stay, and has removed or renamed
+    those in `lost`.
+    """
+
+    adopted: dict[str, Any] = field(default_factory=dict)
+    back: dict[str, Any] = field(default_factory=dict)
+    changed: list[str] = field(default_factory=list)
+    lost: list[str] = field(default_factory=list)
 
 
-def undo(adoption: Adoption) -> None:
-    """A file that has not been touched since gets its very bytes back."""
-    still_needed: set[str] = set()
+def reversal(adoption: Adoption, step: Step) -> Reversal:
+    found, editor = Reversal(), step.editor
+    if not editor.path.exists():
+        return found
+    names = {name: name for name in step.after}
+    if isinstance(editor, TableEditor):
+        names |= editor.renamed(step.after, since=adoption.backup_of(step))
+    now = editor.read(names.values())
+    for then, name in names.items():
+        if now[name] == step.after[then]:
+            found.adopted[name], found.back[name] = step.after[then], step.before[then]
+        elif now[name] is None and not adoption.was_cut_short:
+            found.lost.append(then)
+        elif now[name] not in (step.before[then], None):
+            found.changed.append(then)
+    return found
+
+
+def undo(project: Project, adoption: Adoption) -> None:
+    """A file that has not been touched since gets its very bytes back.
+
+    A new file is deleted last, and only if no config names it, so the project loads throughout.
+    """
+    _refuse_read_only(step for step in adoption.steps if reversal(adoption, step).back)
+    (adoption.folder / MARK).touch()
+    still_needed, emptied = set[str](), []
     for step in adoption.steps:
-        editor, (back, _) = step.editor, reversal(step)
-        copy = Path(adoption.folder or "", editor.path.name)
+        editor, copy, back = step.editor, adoption.backup_of(step), reversal(adoption, step).back
         back = {name: value for name, value in back.items() if name not in still_needed}
         if back and not still_needed and copy.is_file() and checksum(editor.path) == step.sha256:
             replace_content(editor.path, copy.read_bytes())
@@ -131,17 +169,27 @@ def undo(adoption: Adoption) -> None:
             editor.write(back)
         if step.is_new and isinstance(editor, TableEditor | LayerEditor) and editor.path.exists():
             if editor.is_empty() and not Path(f"{editor.path}-wal").exists():
-                editor.path.unlink()
+                emptied.append(editor.path)
             else:
                 still_needed.add(LISTED_UNDER[type(editor)])
-    if folder := adoption.folder:
-        shutil.rmtree(folder)
-        with suppress(OSError):  # unless they hold other adoptions
-            folder.parent.rmdir()
-            folder.parent.parent.rmdir()
+    for path in emptied:
+        configs = filter(Path.is_file, [project.file, *project.folder.glob("*.y*ml")])
+        if not any(path.name in RawText.of(config).text for config in configs):
+            path.unlink()
+    (adoption.folder / MARK).unlink()
+    shutil.rmtree(adoption.folder)
+    with suppress(OSError):  # unless they hold other adoptions
+        adoption.folder.parent.rmdir()
+        adoption.folder.parent.parent.rmdir()
 
 
-def _write(folder: Path, project: Project, adoption: Adoption) -> None:
+def _refuse_read_only(steps: Iterable[Step]) -> None:
+    for path in (step.editor.path for step in steps):
+        if path.exists() and not os.access(path, os.W_OK):
+            raise InputError(f"{path.name}: is read-only, so nothing was changed.")
+
+
+def _write(project: Project, adoption: Adoption) -> None:
     kinds = {editor: kind for kind, editor in _EDITORS.items()}
     steps = [
         {
@@ -153,7 +201,7 @@ def _write(folder: Path, project: Project, adoption: Adoption) -> None:
         for step in adoption.steps
     ]
     record = {key: getattr(adoption, key) for key in ("title", "origin", "scores")}
-    with atomic_path(folder / _RECORD) as scratch:
+    with atomic_path(adoption.folder / _RECORD) as scratch:
         write_json(scratch, record | {"steps": steps})
 
 

@@ -18,11 +18,12 @@ from crustmag._io.checksums import checksum
 from crustmag._model.fitted import is_marked
 from crustmag._project.adopt.config_text import as_value
 from crustmag._project.adopt.editor import Editor, Entries
-from crustmag._project.adopt.journal import LISTED_UNDER, Adoption, Step, history
+from crustmag._project.adopt.journal import LISTED_UNDER, Adoption, Step, history, next_folder
 from crustmag._project.adopt.layer import OUTLINE
 from crustmag._project.adopt.offers import Body, Offer
 from crustmag._project.adopt.project import Project
 from crustmag._project.adopt.trial import MEASURES, State, Trial
+from crustmag._project.adopt.unfinished import cut_short
 from crustmag._studies.region.scores import cells_within
 
 _FINGERPRINT = ("misfit", "correlation")
@@ -41,6 +42,8 @@ class Plan:
 
 def plan_adoption(project: Project, offer: Offer, *, force: bool = False) -> Plan:
     """Nothing is written. With `force`, results of another model are taken too."""
+    if problem := cut_short(project.file):
+        raise InputError(problem)
     own = load_config(project.file)
     if own.vis:
         raise InputError(f"{project.file.name}: has a ready `vis` grid, which takes no adoption.")
@@ -75,7 +78,8 @@ def plan_adoption(project: Project, offer: Offer, *, force: bool = False) -> Pla
             f"These scores are with the results' {' and '.join(other)}, not the project's."
         )
     scores = {key: then.score[key] for key in _FINGERPRINT}
-    return Plan(Adoption(offer.title, offer.origin, scores, steps), now.score, then.score, notes)
+    adoption = Adoption(offer.title, offer.origin, scores, steps, next_folder(project))
+    return Plan(adoption, now.score, then.score, notes)
 
 
 def _step(editor: Editor, wanted: Entries) -> Step:
@@ -105,7 +109,12 @@ def _without_adopted(offer: Offer, now: State) -> Offer:
         f"{name}: this suggestion is already adopted." for name in offer.rows if name not in rows
     ]
     if said and offer.fit:
-        raise InputError("The fit is already adopted.")
+        if offer.fit.get("tests") == now.config.model_dump(mode="json")["tests"] and not rows:
+            raise InputError("The fit is already adopted.")
+        raise InputError(
+            "The fit is already adopted, but only a part of it is in the project. To take all of "
+            "it, run `crustmag adopt undo` first."
+        )
     if said and not (rows or bodies):
         raise InputError(*said)
     return replace(offer, rows=rows, bodies=bodies, notes=[*said, *offer.notes])

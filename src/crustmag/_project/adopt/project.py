@@ -67,9 +67,13 @@ class Project:
     def _owns(self, source: Source) -> bool:
         """A file beyond the folder may serve other projects, and a result is written again."""
         path = Path(source.path)
-        below = [folder for folder in path.parents if self.folder in folder.parents]
-        return self.folder in path.parents and not any(map(is_run_folder, below))
+        return _lies_in(self.folder, path) and _lies_in(self.folder.resolve(), path.resolve())
 
     def _free_name(self, suffix: str) -> Path:
         paths = (self.folder / f"adopted{f'-{n}' * (n > 1)}{suffix}" for n in count(1))
         return next(path for path in paths if not os.path.lexists(path))
+
+
+def _lies_in(project: Path, path: Path) -> bool:
+    below = [folder for folder in path.parents if project in folder.parents]
+    return project in path.parents and not any(map(is_run_folder, below))

@@ -1,6 +1,7 @@
 """The multipliers in a user's province table."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -35,6 +36,26 @@ class TableEditor(Editor):
         numbers = _numbers_by_name(rows)
         found = {name: numbers.get(name_key(name)) for name in names}
         return {name: _entry(rows[at]) if at else None for name, at in found.items()}
+
+    def renamed(self, entries: Entries, since: Path) -> dict[str, str]:
+        """The present names of rows that had these marked entries, where there is no doubt.
+
+        `since` is a copy of the table from before they were written, if there was a table.
+        """
+        gone = [name for name, entry in self.read(entries).items() if entry is None]
+        if not (gone := [name for name in gone if "derived" in (entries[name] or ())]):
+            return {}
+        rows = self._parse()[1]
+        earlier = replace(self, path=since)._parse()[1] if since.is_file() else {}
+        known = {*map(name_key, entries), *_numbers_by_name(earlier)}
+        new = [rows[number] for key, number in _numbers_by_name(rows).items() if key not in known]
+        found = {}
+        for row in new:
+            entry = _entry(row)
+            names = [name for name in gone if entries[name] == entry]
+            if len(names) == 1 and sum(_entry(other) == entry for other in new) == 1:
+                found[names[0]] = row.text("name")
+        return found
 
     def write(self, entries: Entries) -> None:
         """A row that is to go stays if it says anything else, with only our cells emptied."""

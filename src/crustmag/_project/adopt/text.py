@@ -24,12 +24,36 @@ def plan_text(plan: Plan, *, in_full: bool) -> str:
 def undo_text(adoption: Adoption, *, in_full: bool) -> str:
     blocks = []
     for step in adoption.steps:
-        back, kept = reversal(step)
-        labels = [_label(step, name) for name in kept]
-        stay = [f"  {label}: you have changed it since, so it stays" for label in labels]
-        lines = _changes(step, step.after, back, in_full) + _listed(stay, in_full)
-        blocks.append("\n".join(lines if back or kept else [*lines, "  nothing is left to undo"]))
+        found = reversal(adoption, step)
+        left = [
+            f"  {_label(step, name)}: {what}{_as_it_was(step, name)}"
+            for names, what in (
+                (found.changed, "you have changed it since, so it stays"),
+                (found.lost, "was not found; if you have renamed it, it keeps what was adopted"),
+            )
+            for name in names
+        ]
+        lines = _changes(step, found.adopted, found.back, in_full) + _listed(left, in_full)
+        nothing = "nothing is left to undo" if step.editor.path.exists() else "is not there"
+        blocks.append("\n".join(lines if found.back or left else [*lines, f"  {nothing}"]))
     return "\n\n".join(blocks)
+
+
+def undo_outcome(adoption: Adoption) -> str:
+    """What to say once it is undone, but to be asked before."""
+    found = [reversal(adoption, step) for step in adoption.steps]
+    missing = any(not (step.is_new or step.editor.path.exists()) for step in adoption.steps)
+    if not (missing or any(one.changed or one.lost for one in found)):
+        return "Undone."
+    if any(one.back for one in found):
+        return "Undone in part: see above for what is left."
+    return "Nothing was undone, and this adoption is now off the record."
+
+
+def _as_it_was(step: Step, name: str) -> str:
+    if not isinstance(step.editor, TableEditor):
+        return ""
+    return f". An undo would be: {_change(step, step.after[name], step.before[name])}"
 
 
 def open_elsewhere(adoption: Adoption) -> Iterator[str]:
