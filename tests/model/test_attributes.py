@@ -63,11 +63,11 @@ def test_attributes_are_read_as_a_tables_cells_are(drawn, said):
     assert vis_at(drawn(ARC | said)) == pytest.approx(GRANITE)
 
 
-@pytest.mark.filterwarnings("ignore:.*a mean thickness of 60 km")
 def test_a_thickness_model_as_an_attribute(drawn, tmp_path):
     thick = {"thickness_models": {"thick": write_crust(tmp_path / "thick.nc", upper=40)}}
     said = ARC | {"rocks": "granite", "thickness": "Thick"}
-    assert vis_at(drawn(said) | thick) == pytest.approx(2 * GRANITE)
+    with pytest.warns(UserWarning, match="a mean thickness of 60 km"):
+        assert vis_at(drawn(said) | thick) == pytest.approx(2 * GRANITE)
 
 
 @pytest.mark.parametrize(
