@@ -6,6 +6,7 @@ import shutil
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 from qgis import utils
 from qgis.core import (
@@ -19,6 +20,7 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
 )
+from qgis.gui import QgsMessageBar
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QSize
 
@@ -75,6 +77,12 @@ def score():
     return json.loads((folder / "live/score.json").read_text())
 
 
+def message():
+    return [(int(item.level()), item.text()) for item in bar.items()]
+
+
+bar = QgsMessageBar()
+utils.iface = SimpleNamespace(messageBar=lambda: bar)
 assert project.read(str(folder / "project.qgz"))
 utils.reloadProjectMacros()  # as the button Enable Macros does
 seen = {"layers": {layer.name(): describe(layer) for layer in project.mapLayers().values()}}
@@ -116,11 +124,14 @@ assert all(describe(layer) == seen["layers"][layer.name()] for layer in maps)
 seen["labels"]["edited"] = render(shown)[1]
 
 table = named("Province table")
-table.startEditing()
 row = next(table.getFeatures("name = 'Early Archean, Congo'"))
-table.changeAttributeValue(row.id(), table.fields().indexOf("rocks"), "granite")
-assert table.commitChanges(), table.commitErrors()
-until(lambda: score()["correlation"] != seen["after"]["score"]["correlation"])
+seen["messages"] = [message()]
+for rocks, sign in (("granite; <b>psammite", "Not scored"), ("granite", "correlation")):
+    table.startEditing()
+    table.changeAttributeValue(row.id(), table.fields().indexOf("rocks"), rocks)
+    assert table.commitChanges(), table.commitErrors()
+    until(lambda sign=sign: message()[0][1].startswith(sign))
+    seen["messages"].append(message())
 seen["last"] = score()
 
 shutil.copytree(sys.argv[2], folder / "results")

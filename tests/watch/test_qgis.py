@@ -67,6 +67,10 @@ def test_a_polygon_drawn_in_qgis_changes_the_score_and_the_map(in_qgis, project,
     assert sum(after["VIS"]) > sum(before["VIS"]) + 100  # More VIS is lighter.
     assert "Bangui body" in seen["labels"]["edited"]
     assert "near the edit" in watch.until("provinces.csv")
+    (drawn,), (refused,), (mended,) = seen["messages"]
+    assert f"correlation {after['score']['correlation']:.4f} (+0." in drawn[1]
+    assert refused[0] == 2 and "unknown rock &quot;&lt;b&gt;psammite" in refused[1]  # Critical
+    assert f"correlation {seen['last']['correlation']:.4f}" in mended[1]
     expected = crustmag.load_model(project).score().correlation
     assert seen["last"]["correlation"] == pytest.approx(expected, abs=1e-6)
 

@@ -2,10 +2,13 @@
 
 import errno
 import json
+import os
 import signal
 import sqlite3
+import sys
 from collections import defaultdict
 from contextlib import closing
+from itertools import islice
 
 import geopandas
 import numpy as np
@@ -29,6 +32,7 @@ from crustmag._model import loading
 from crustmag._project.watch import changes, folder
 from crustmag._project.watch.painting import Painter
 from crustmag._project.watch.session import Session
+from crustmag._project.watch.waiting import wakings
 
 BODY = shapely.box(14, 2, 24, 8)
 
@@ -67,6 +71,10 @@ def followed(project):
 
 def read_score(where):
     return json.loads((where / "score.json").read_text())
+
+
+def read_status(project):
+    return json.loads((project / "live/status.json").read_text(encoding="utf-8"))
 
 
 def raster(path):
@@ -122,6 +130,17 @@ def test_it_follows_saves_beside_a_run_and_agrees_with_it(project, watch, tmp_pa
 
     watch.process.send_signal(signal.SIGINT)
     assert watch.process.wait(60) == 0
+    assert "has ended" in read_status(project)["text"]
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="macOS allows only UTF-8 in names")
+@pytest.mark.parametrize("name", [b"plain", b"g\xe9ol"])
+def test_waiting_goes_on_beside_and_within_names_that_are_not_utf_8(tmp_path, name):
+    (watched := tmp_path / os.fsdecode(name)).mkdir()
+    waiting = wakings([watched])
+    next(waiting)
+    (watched / os.fsdecode(b"carte_g\xe9ol.txt")).touch()
+    assert len(list(islice(waiting, 2))) == 2
 
 
 def test_the_scores_near_an_edit_are_those_of_the_maps_round_it(followed, project):
@@ -234,6 +253,7 @@ def test_bad_input_is_named_and_leaves_the_last_good_result(followed, project):
         update = followed.update()
         assert update.problems
         assert message in update.problems[0]
+        assert update.problems[0] in read_status(project)["text"]
         assert followed.update() is update  # It is said once.
         (project / name).write_bytes(good)
         assert followed.update().same_model
@@ -267,7 +287,8 @@ def test_a_full_disk_is_named_and_made_good_by_the_next_save(followed, project, 
     monkeypatch.setattr(folder, "write_geotiff", fail)
     change(project / "rocks.csv", "0.18", "0.1234")
     assert "missing_vis.tif: No space left" in followed.update().problems[0]
-    assert followed.live() | {"score.json": b""} == live | {"score.json": b""}
+    renewed = dict.fromkeys(["score.json", "status.json"])
+    assert followed.live() | renewed == live | renewed
     monkeypatch.undo()
     change(project / "rocks.csv", "0.1234", "0.18")
     followed.update()

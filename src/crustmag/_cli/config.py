@@ -19,10 +19,11 @@ SET = click.option(
 def chosen_config(config: str | None) -> str:
     from crustmag._config.load import PROJECT_FILE, unnamed_config
 
-    if config is None and (config := unnamed_config()) == PROJECT_FILE:
+    chosen = unnamed_config() if config is None else config
+    if config is None and chosen == PROJECT_FILE:
         click.echo(f"Using {PROJECT_FILE}.", err=True)
-    warn_if_half_adopted(config)
-    return config
+    warn_if_half_adopted(chosen)
+    return chosen
 
 
 def warn_if_half_adopted(config: str) -> None:

@@ -32,6 +32,7 @@ def watch(config: str | None, assignments: tuple[str, ...], once: bool) -> None:
     from crustmag._config.load import PROJECT_FILE
     from crustmag._present.qgis.layers import QGIS_FILE
     from crustmag._project.watch.session import Session
+    from crustmag._project.watch.status import ENDED
 
     if config is None and not Path(PROJECT_FILE).is_file():
         raise InputError(
@@ -49,9 +50,12 @@ def watch(config: str | None, assignments: tuple[str, ...], once: bool) -> None:
         click.echo(f"Watching the inputs. Each save goes to {live}{os.sep}. Ctrl-C ends this.")
         if (project := live.with_name(QGIS_FILE)).exists():
             click.echo(f"In QGIS, open {project} and enable its macros, which reload the maps.")
+            if "VIRTUAL_ENV" in os.environ:
+                click.echo("Start QGIS outside this virtual environment, or it cannot run macros.")
         elif live.with_name(PROJECT_FILE).exists():
             click.echo("crustmag init DIR --qgis-only gives this project a file for QGIS.")
         session.follow()
+    session.announce(ENDED)
 
 
 def _show(update: "Update") -> None:
@@ -61,7 +65,7 @@ def _show(update: "Update") -> None:
     elif update.score:
         click.echo("\n".join(_score_lines(cause, update.score, first=not update.saved)))
     else:
-        click.echo(f"{cause}: live/ stays as it was.", err=True)
+        click.echo(f"{cause}: the score and the maps stay as they were.", err=True)
     for warning in update.warnings:
         click.echo(f"warning: {warning}", err=True)
     for problem in update.problems[:_MOST_PROBLEMS]:

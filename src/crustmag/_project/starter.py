@@ -29,8 +29,8 @@ from crustmag._model.polygons import read_layers
 from crustmag._model.province_table import INPUT_COLUMNS, Row, province_inputs
 from crustmag._present.qgis import styles as qgis_styles
 from crustmag._present.qgis.geopackage import StyledLayer, write_layers
-from crustmag._present.qgis.layers import QGIS_FILE, write_qgis_project
-from crustmag._project.watch.folder import LIVE, refuse_inputs_in, write_rasters
+from crustmag._present.qgis.layers import LIVE, QGIS_FILE, write_qgis_project
+from crustmag._project.watch.folder import refuse_inputs_in, write_rasters
 from crustmag._project.watch.model import State, WarmModel
 from crustmag._project.watch.stamps import own_files
 

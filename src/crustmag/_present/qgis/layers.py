@@ -6,9 +6,10 @@ from pathlib import Path
 from crustmag._config.schema import Config, Source
 from crustmag._present.qgis import styles
 from crustmag._present.qgis.project_file import Group, Layer, write_project
-from crustmag._project.watch.folder import LIVE, PROPOSALS
 
 QGIS_FILE = "project.qgz"
+LIVE = "live"  # the folder that `crustmag watch` keeps up to date
+PROPOSALS = "results/proposals.gpkg"
 
 _OUTLINES = {"geology": "Province outlines", "basement": "Basement", "plateaus": "Plateaus"}
 _RESULT = "This is a result, and read-only."

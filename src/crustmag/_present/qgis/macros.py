@@ -1,8 +1,9 @@
 """The macros of a crustmag project. They run in QGIS's own Python, and write nothing.
 
-They reload a layer when its file is replaced, and show each new score of `crustmag watch`.
+They reload a layer when its file is replaced, and show each new score or error of `crustmag watch`.
 """
 
+import html
 import json
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from qgis import utils
 from qgis.core import Qgis, QgsDataProvider, QgsMapLayer, QgsProject
 from qgis.PyQt.QtCore import QTimer
 
-_SCORE = "live/score.json"
+_STATUS = "live/status.json"
 _timer = QTimer()
 _seen: dict = {}
 
@@ -31,9 +32,9 @@ def _follow() -> None:
         file = layer.customProperty("crustmag/follows")
         if file and not layer.isEditable() and _is_new(layer.id(), folder / file):
             _reload(project, layer)
-    known = _SCORE in _seen  # A score that was there before may be weeks old.
-    if _is_new(_SCORE, folder / _SCORE) and known and utils.iface:
-        _show_score(folder / _SCORE)
+    known = _STATUS in _seen  # One that was there before may be weeks old.
+    if _is_new(_STATUS, folder / _STATUS) and known and utils.iface:
+        _show(json.loads((folder / _STATUS).read_text(encoding="utf-8")))
 
 
 def _reload(project: QgsProject, layer: QgsMapLayer) -> None:
@@ -61,18 +62,10 @@ def _is_new(key: str, path: Path) -> bool:
     return bool(stamps) and stamps != before
 
 
-def _show_score(path: Path) -> None:
-    score = json.loads(path.read_text(encoding="utf-8"))
-    text = f"correlation {score['correlation']:.4f}"
-    if "change" in score:
-        text += f" ({score['change']['correlation']:+.4f})"
-    if "tuned" in score:
-        text += f", {score['tuned']} and in sample"
-    if "near_edit" in score:
-        near = score["near_edit"]
-        text += f"; near the edit {near['correlation']:.3f} ({near['change']['correlation']:+.3f})"
+def _show(status: dict) -> None:
     bar = utils.iface.messageBar()
     for item in bar.items():
         if item.title() == "crustmag":
             bar.popWidget(item)
-    bar.pushMessage("crustmag", text, Qgis.MessageLevel.Info, 0)
+    level = getattr(Qgis.MessageLevel, status["level"])
+    bar.pushMessage("crustmag", html.escape(status["text"]), level, 0)  # The bar reads HTML.

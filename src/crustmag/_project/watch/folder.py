@@ -11,11 +11,11 @@ from crustmag._io.grids.write import GridVariable, write_geotiff
 from crustmag._io.results import vis_variable, write_json
 from crustmag._model.missing import MEANING
 from crustmag._present.qgis import styles as qgis_styles
+from crustmag._present.qgis.layers import PROPOSALS
 from crustmag._present.qgis.project_file import optional_layer
+from crustmag._project.watch import status
 from crustmag._project.watch.model import State
 
-LIVE = "live"
-PROPOSALS = "results/proposals.gpkg"
 RASTERS = ("missing_vis", "residual", "predicted", "vis", "observed")
 FILES = (
     *("score.json", "coastlines.geojson", "proposals.vrt"),
@@ -30,7 +30,7 @@ _PROPOSAL_FIELDS = {
 
 
 def refuse_inputs_in(folder: Path, inputs: Iterable[Path]) -> None:
-    results = {(folder / name).resolve() for name in FILES}
+    results = {(folder / name).resolve() for name in (*FILES, status.FILE)}
     if both := [file for file in inputs if file.resolve() in results]:
         raise InputError(f"{both[0]}: is an input, and would be overwritten. Use a copy of it.")
 

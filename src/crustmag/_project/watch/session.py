@@ -8,20 +8,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import watchfiles
-
 from crustmag._base.bundle import CONFIGS
 from crustmag._base.errors import InputError, InputWarning, explain_os_error
 from crustmag._config.load import config_files, load_config, parse_assignments
 from crustmag._config.schema import Config
-from crustmag._project.watch import folder
+from crustmag._present.qgis.layers import LIVE
+from crustmag._project.watch import folder, status
 from crustmag._project.watch.changes import compare
 from crustmag._project.watch.model import State, WarmModel
 from crustmag._project.watch.stamps import Stamps, own_files, stamps
-
-_QUIET_MS = 20  # A save is several writes, and is taken as over after such a pause.
-_LONGEST_WAIT_MS = 300
-_LOOK_ANYWAY_MS = 1000  # Network drives tell of no change.
+from crustmag._project.watch.waiting import wakings
 
 
 @dataclass(frozen=True)
@@ -54,7 +50,7 @@ class Session:
         self._configs, self._tell = config_files(config), tell
         self._overrides = parse_assignments(assignments)
         home = self._configs[0].parent
-        self.folder = (Path.cwd() if home == CONFIGS else home) / folder.LIVE
+        self.folder = (Path.cwd() if home == CONFIGS else home) / LIVE
         self._config: Config | None = None
         self._model = WarmModel()
         self._settings: dict[str, Any] = {}
@@ -63,20 +59,13 @@ class Session:
         self._problems: tuple[str, ...] = ()
         self._warnings: list[str] = []
         self._unwritten = False
+        self._status: status.Status | None = None  # of the last good save
 
     def follow(self) -> None:
         """Update after each save, until interrupted."""
         while True:
             folders = self._folders()
-            for _ in watchfiles.watch(
-                *folders,
-                watch_filter=None,
-                recursive=False,
-                step=_QUIET_MS,
-                debounce=_LONGEST_WAIT_MS,
-                rust_timeout=_LOOK_ANYWAY_MS,
-                yield_on_timeout=True,
-            ):
+            for _ in wakings(folders):
                 # A config that failed may name a file that is yet to come, in any folder.
                 if self._config is None or self._stamps() != self._seen:
                     with _collecting_afterwards():
@@ -85,7 +74,7 @@ class Session:
                     break
 
     def update(self) -> bool:
-        """Bring live/ up to date. Bad input leaves it as it was, and gives False."""
+        """Bring live/ up to date. Bad input changes only its status, and gives False."""
         seen, saved = self._seen, []
         while True:
             with warnings.catch_warnings(record=True) as caught:
@@ -105,9 +94,15 @@ class Session:
             except OSError as error:
                 problems = (explain_os_error(error),)
         if problems and (saved or problems != self._problems):
+            self.announce(status.of_problems(problems))
             self._tell(Update(saved, problems=problems, warnings=fresh))
         self._problems = problems
         return not problems
+
+    def announce(self, news: status.Status) -> None:
+        """Tell QGIS."""
+        if self.folder / status.FILE not in self._seen:  # An input is never overwritten.
+            news.write(self.folder)
 
     def _attempt(self) -> tuple[State | None, tuple[str, ...]]:
         try:
@@ -148,11 +143,15 @@ class Session:
         score = state.score | (compare(shown, state) if shown else {})
         same = shown is not None and shown.score == state.score and "near_edit" not in score
         whole = all((self.folder / name).exists() for name in folder.FILES)
-        if same and whole and not self._unwritten:
+        if same and whole and self._status and not self._unwritten:
+            if self._problems:
+                self.announce(self._status)
             self._tell(Update(saved, score, warnings=warned, same_model=True))
             return
         self._unwritten = True
         folder.write_score(self.folder, score)
+        self._status = status.of_score(score)
+        self.announce(self._status)
         self._tell(Update(saved, score, warnings=warned))
         folder.write_rasters(self.folder, state, shown)
         self._state, self._unwritten = state, False
