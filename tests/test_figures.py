@@ -9,16 +9,21 @@ import numpy as np
 import pyproj
 import pytest
 import shapely
+from fontTools.ttLib import TTFont
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib import font_manager
+from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
 
+from crustmag._base.errors import InputWarning
 from crustmag._base.grid import Grid
 from crustmag._config.keys import is_linear
 from crustmag._field.scores import InnerProducts
 from crustmag._io.results import vis_variable, write_grids, write_json
 from crustmag._io.tables.write import write_table
+from crustmag._present.figures import fonts
 from crustmag._present.figures.ensemble import draw_spread
 from crustmag._present.figures.maps import field_figure, vis_figure
 from crustmag._present.figures.proposals import proposals_figure
@@ -141,6 +146,48 @@ def test_a_colour_bar_points_to_the_values_beyond_it():
     assert Scale.sequential(Picture.of(waves(90), 400)).low == -1
 
 
+def test_one_strong_body_does_not_set_the_scale_of_vis():
+    grid = np.ones((90, 180))
+    grid[40:50, 80:100] = 5
+    scale = Scale.sequential(Picture.of(grid, 400))
+    assert (scale.high, scale.extend) == (pytest.approx(1.6), "max")
+
+
+@pytest.fixture
+def system_fonts(monkeypatch):
+    """The list of the system's font files, empty to begin with."""
+    files = []
+    monkeypatch.setattr(fonts, "_system_fonts", lambda: files)
+    fonts._font_with.cache_clear()
+    yield files
+    fonts._font_with.cache_clear()
+
+
+def titled(text):
+    figure = Figure(figsize=(1, 0.5))
+    figure.suptitle(text)
+    return figure
+
+
+def test_a_name_that_no_font_can_draw_gets_one_plain_warning(system_fonts, tmp_path):
+    with pytest.warns(InputWarning, match='boxes in "華北"') as said:
+        save(titled("華北"), tmp_path / "a.png", tmp_path / "a.pdf")
+    assert len(said) == 1
+
+
+def test_a_system_font_draws_the_letters_that_ours_lacks(system_fonts, tmp_path):
+    font = TTFont(font_manager.findfont("STIXGeneral"))
+    for table in font["cmap"].tables:
+        if table.isUnicode():
+            table.cmap[ord("華")] = table.cmap[ord("W")]
+    for record in font["name"].names:
+        record.string = "Stand-in"
+    font.save(tmp_path / "stand-in.ttf")
+    system_fonts.append(str(tmp_path / "stand-in.ttf"))
+    save(titled("華 craton"), tmp_path / "a.png", tmp_path / "a.pdf")
+    assert b"Stand-in" in (tmp_path / "a.pdf").read_bytes()
+
+
 def test_the_three_fields_share_one_scale():
     fields = {"observed": 4 * waves(90), "predicted": np.zeros((90, 180)), "residual": waves(90)}
     figure = field_figure(fields, SCORE)
@@ -166,8 +213,12 @@ def test_the_parts_of_a_remanent_model_stand_beside_their_sum():
         "remanent": waves(90),
     }
     score = SCORE | {"tuned": "calibrated", "correlation_regions_held_out": 0.6}
-    titles = [axes.get_title("left") for axes in field_figure(fields, score).axes]
-    assert "Predicted (calibrated)" in titles[1] and "0.600 on regions held out" in titles[1]
+    figure = field_figure(fields, score | {"changed_since_tuning": True})
+    titles = [axes.get_title("left") for axes in figure.axes]
+    assert "Predicted (calibrated, then changed)" in titles[1]
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in figure.findobj(Text) if "rms" in text.get_text()]
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
     assert titles[3:5] == ["(d) Induced part, rms 1.15 nT", "(e) Remanent part, rms 0.58 nT"]
     bars = vis_figure(1 + waves(90), 8000 * waves(90)).axes[1::2]
     assert [bar.get_xlim() for bar in bars] == [(0, 2), (-8000, 8000)]

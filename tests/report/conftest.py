@@ -100,16 +100,20 @@ def open_page(browser):
     """Opens a page from disk. The test fails if that logs an error or asks for anything else."""
     contexts, faults = [], []
 
-    def open_page(path, width=1366, **options):
-        contexts.append(
-            browser.new_context(viewport={"width": width, "height": 900}, offline=True, **options)
-        )
-        page, own = contexts[-1].new_page(), (path.as_uri(), "data:", "blob:")
+    def open_page(path, width=1366, height=900, served_from=None, **options):
+        """`served_from` is the root folder of a mock web server."""
+        size = {"width": width, "height": height}
+        contexts.append(browser.new_context(viewport=size, offline=True, **options))
+        page, url = contexts[-1].new_page(), path.as_uri()
+        if served_from:
+            url = url.replace(served_from.as_uri(), "http://localhost")
+            page.route("**/*", lambda route: route.fulfill(path=path))
+        own = (url, "data:", "blob:")
         page.set_default_timeout(60_000)
         page.on("pageerror", faults.append)
         page.on("console", lambda said: said.type in ("error", "warning") and faults.append(said))
         page.on("request", lambda asked: asked.url.startswith(own) or faults.append(asked.url))
-        page.goto(path.as_uri())
+        page.goto(url)
         page.wait_for_selector("body[data-ready]")
         return page
 

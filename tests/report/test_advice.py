@@ -4,10 +4,11 @@ import shlex
 
 import pytest
 
+from crustmag._base.bundle import RESOURCES
 from crustmag._base.errors import InputError, InputWarning
 from crustmag._config.load import load_config, parse_assignments
 from crustmag._present.text import verdict, wording
-from crustmag._present.text.advice import advise
+from crustmag._present.text.advice import advise, sweep_finding
 
 # One degree, whose misfit is the power over n (2n + 1) = 528.
 SCORE = {
@@ -27,9 +28,13 @@ FIT = SCORE | TESTS | {"correlation": 0.95, "tuned": "fitted"}
 FIT |= {"unseen_degrees": {"degrees": [81, 133]}, "without_geology": dict.fromkeys(TESTS, 0.2)}
 
 
-def advice_on(key, value, misfit, correlation, score=SCORE, config="default", overrides=None):
+def sweep_of(key, value, misfit, correlation):
     best = {"values": {key: value}, "misfit": misfit, "correlation": correlation}
-    sweep = {"keys": {key: [0, value]}, "combinations": 2, "best": best, "optimum": None}
+    return {"keys": {key: [0, value]}, "combinations": 2, "best": best, "optimum": None}
+
+
+def advice_on(key, value, misfit, correlation, score=SCORE, config="default", overrides=None):
+    sweep = sweep_of(key, value, misfit, correlation)
     return advise(score, sweep, load_config(config, overrides).model_dump())
 
 
@@ -55,7 +60,9 @@ def test_a_setting_that_helps_is_advised_and_quoted():
 def test_a_setting_that_damages_gives_way_to_the_best_scale(swept, reason):
     advice = advice_on(*swept)
     text = " ".join(one.text for one in advice)
-    assert reason in text
+    assert "sweep" not in text
+    finding = sweep_finding(SCORE, sweep_of(*swept), load_config("default").model_dump())
+    assert finding.startswith("The sweep found no better model.") and reason in finding
     assert settings(advice) == {"scale": 0.25}
     assert "misfit to 0.1750" in text
 
@@ -81,6 +88,28 @@ def test_calibrated_numbers_are_left_alone():
 def test_the_papers_configs_point_to_earth(config, better):
     advice = advice_on("scale", 1, 0.4, 0.2, config=config)
     assert advice[-1].command == f"crustmag run earth{better}"
+
+
+@pytest.mark.parametrize(
+    ("tuned", "overrides", "arguments", "commands"),
+    [
+        ("calibrated", {}, None, ["propose earth", "init my-model --from earth"]),
+        ("adopted", {"rocks": str(RESOURCES / "rocks.csv")}, None, ["propose"]),
+        ("fitted", {"rocks": str(RESOURCES / "rocks.csv")}, ["a b.yaml"], ["propose 'a b.yaml'"]),
+        ("calibrated", {"vis": "hemant-maus-vis"}, [], ["region 10/30/-5/15"]),
+    ],
+)
+def test_every_model_has_a_next_step(tuned, overrides, arguments, commands):
+    config = load_config("earth", overrides).model_dump()
+    sweep = sweep_of("factors", 0.5, 0.1, 0.3)
+    advice = advise(SCORE | {"tuned": tuned}, sweep, config, arguments=arguments)
+    assert [one.command.removeprefix("crustmag ") for one in advice] == commands
+
+
+def test_the_terminal_gets_whole_commands():
+    config = load_config("default").model_dump()
+    advice = advise(SCORE, sweep_of("factors", 0.5, 0.1, 0.3), config, arguments=["--out", "a"])
+    assert advice[0].command == "crustmag run --out a --set factors=0.5"
 
 
 def test_a_tuned_model_is_judged_by_regions_held_out():

@@ -10,10 +10,16 @@ import pytest
 import shapely
 import small_world
 import xarray
-from report.test_report_page import EXACT, choose, pick, pixel_at, read_score, tried
+from click.testing import CliRunner
+from report.test_report_page import EXACT, choose, pick, pixel_at, ranges, read_score, tried
 from small_world import write_polygons
 
 import crustmag
+from crustmag._base.errors import InputError
+from crustmag._cli.config import chosen_config
+from crustmag._cli.main import main
+
+expect = pytest.importorskip("playwright.sync_api", reason="needs Playwright").expect
 
 BODY = "-1 d'Aïr $(x)"
 CONFIG = """extends: earth
@@ -32,7 +38,7 @@ def project(tmp_path_factory, command):
     said = {"name": BODY, "class": "archean", "susceptibility": 0.01} | remanent
     write_polygons(folder / "body.geojson", (said, shapely.box(0, 16, 16, 28)))
     (folder / "config.yaml").write_text(CONFIG)
-    command(folder, "propose")
+    command(folder, "propose", "--name", "first try")
     return folder
 
 
@@ -71,11 +77,45 @@ def test_a_suggestion_has_its_command_and_says_if_the_rocks_cannot_give_it(proje
     assert float(body["rock_limit"]) == pytest.approx(1 / 0.55)
     for flag in ("true", "false"):
         row = next(row for row in rows if row["suggestion_beyond_rocks"].lower() == flag)
+        page.click("#reset")
         page.fill("#search", row["name"])
         page.locator("#province-table").get_by_text(row["name"], exact=True).click()
         page.click("#best-multiplier")
         assert ("more than its rocks allow" in page.inner_text("#card")) == (flag == "true")
         assert page.is_visible("#tried-caution") == (flag == "true")
+        page.locator("#archean" if row["class"] == "arc" else "#arc").fill("0.3")
+        assert page.is_visible("#tried-caution") == (flag == "true")
+
+
+def test_the_limit_of_the_rocks_follows_the_provinces_own_factor(page):
+    pick(page, BODY)
+    page.locator("#multiplier").fill("2")
+    for factor, is_beyond in (("0.55", True), ("0.49", False), ("0.51", True)):
+        page.locator("#archean").fill(factor)
+        assert page.is_visible("#tried-caution") == is_beyond
+
+
+def test_what_the_data_do_not_resolve_has_no_suggestion(project, page):
+    with (project / "results/provinces.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["suggested_multiplier"]]
+    rows.sort(key=lambda row: -float(row["suggested_multiplier"]))
+    largest = {row["resolved"].lower(): row["name"] for row in reversed(rows)}
+    page.click("#province-table th:has-text('Suggested') button")
+    assert page.locator("#province-table tbody button").first.text_content() == largest["true"]
+    page.fill("#search", largest["false"])
+    page.locator("#province-table").get_by_text(largest["false"], exact=True).click()
+    assert "×" not in page.inner_text("#province-table tbody") + page.inner_text("#card .advice")
+    assert page.is_hidden("#adopt-recipe") and page.is_disabled("#best-multiplier")
+
+
+def test_the_sliders_call_only_a_shown_change_better_or_worse(page):
+    as_run = page.inner_text("#tried-correlation")
+    assert page.inner_text("#correlation-change") == "as run"
+    for step in range(-12, 13, 2):
+        page.fill("#arc-number", str(0.551 + step / 200))
+        change = float(page.inner_text("#tried-correlation")) - float(as_run)
+        said = f"{change:+.3f}, {'better' if change > 0 else 'worse'}" if change else "no change"
+        assert page.inner_text("#correlation-change") == said.replace("-", "−")
 
 
 def test_a_calibrated_province_may_have_its_rocks_maximum_and_the_offset(project):
@@ -124,7 +164,9 @@ def test_proposals_are_drawn_tested_and_offered(project, page):
     assert page.text_content("#adopt-proposals") == "crustmag adopt proposals 2"
     for row in (0, 2, 3):
         page.locator("#proposal-table input").nth(row).check()
-    assert page.text_content("#adopt-proposals") == "crustmag adopt proposals 1 3-4"
+    for box in ("#adopt-proposals", "#advice-1"):
+        assert page.text_content(box) == "crustmag adopt proposals 1 3-4"
+    expect(page.locator("#map .annotation-text")).to_have_text(["✓ 1", "2", "✓ 3", "✓ 4"])
     page.uncheck("#show-proposals")
     page.mouse.click(*pixel_at(page, second["lon"], second["lat"]))
     assert page.inner_text("#card h3") in {one["name"] for one in second["touches"]}
@@ -134,7 +176,7 @@ def test_commands_name_an_unusual_run_folder(project, open_page, tmp_path):
     folder = shutil.copytree(project / "results", tmp_path / "Aïr's $(x) 100%")
     page = open_page(folder / "report.html")
     proposals = ["crustmag", "adopt", "proposals"]
-    assert words_of(page.text_content("#advice-1")) == [*proposals, "1", "--from", str(folder)]
+    assert words_of(page.text_content("#advice-1")) == [*proposals, "--from", str(folder), "1"]
     assert words_of(page.text_content("#adopt-proposals"))[3:] == ["--from", str(folder), "1"]
     assert words_of(page.text_content("#card code"))[2:] == ["--run", str(folder), "proposal 1"]
     pick(page, BODY)
@@ -143,6 +185,91 @@ def test_commands_name_an_unusual_run_folder(project, open_page, tmp_path):
     said = small_world.command("propose", "--out", folder, cwd=project).stdout
     (line,) = re.findall("crustmag adopt.*", said)
     assert words_of(line) == [*proposals, "1", "--from", str(folder)]
+
+
+@pytest.mark.parametrize("root", ["", "results", "results/iterations/first-try"])
+def test_a_served_iteration_has_commands_that_work(project, open_page, monkeypatch, root):
+    kept = "results/iterations/first-try"
+    page = open_page(project / kept / "report.html", served_from=project / root)
+    assert kept in page.inner_text("#served")
+    adopt, region = (words_of(page.text_content(box)) for box in ("#advice-1", "#card code"))
+    assert adopt[1:] == ["adopt", "proposals", "--from", kept, "1"]
+    assert region[1:] == ["region", "--run", kept, "proposal 1"]
+    if not root:
+        monkeypatch.chdir(project)
+        for words in ([*adopt[1:], "--dry-run"], region[1:]):
+            done = CliRunner().invoke(main, words)
+            assert done.exit_code == 0, done.output
+
+
+def test_served_results_need_no_folder(project, open_page):
+    page = open_page(project / "results/report.html", served_from=project / "results")
+    assert page.text_content("#advice-1") == "crustmag adopt proposals 1"
+
+
+def test_an_iteration_keeps_its_figures_and_is_found_by_name(project, monkeypatch):
+    kept = project / "results/iterations/first-try"
+    for name in ("sweep.csv", "figures/field.png", "figures/proposals.pdf"):
+        assert (kept / name).read_bytes() == (project / "results" / name).read_bytes()
+    monkeypatch.chdir(project)
+    for name in ("First try", "results/iterations/first try"):
+        assert chosen_config(name) == "results/iterations/first-try"
+    assert chosen_config("earth") == "earth"
+    with pytest.raises(InputError, match=r'or iteration\. Did you mean "first try"'):
+        chosen_config("frist try")
+
+
+@pytest.mark.parametrize("size", [(900, 620), (700, 500), (360, 640)])
+def test_a_chosen_provinces_card_is_in_view(project, open_page, size):
+    page = open_page(project / "results/report.html", *size)
+    page.uncheck("#show-proposals")
+    for choose_it in (lambda: page.mouse.click(*pixel_at(page, 8, 22)), lambda: pick(page, BODY)):
+        choose_it()
+        expect(page.locator("#card h3")).to_have_text(BODY)
+        for part in ("#card h3", "#card .advice"):
+            expect(page.locator(part)).to_be_in_viewport(ratio=0.95)
+        expect(page.locator("#map")).to_be_in_viewport(ratio=0.5)
+    assert page.evaluate("document.documentElement.scrollWidth") == size[0]
+
+
+def test_the_map_stays_on_the_world_and_lets_the_page_scroll(page):
+    whole = ranges(page)
+    for is_focused in (False, True):
+        place = pixel_at(page, 0, -60)
+        (page.mouse.click if is_focused else page.mouse.move)(*place)
+        top = page.evaluate("scrollY")
+        page.mouse.wheel(0, 100)
+        page.wait_for_function(f"() => scrollY >= {top + 99}")
+        assert ranges(page) == whole
+
+    page.click("#zoom-in")
+    start, end = pixel_at(page, -85, 0), pixel_at(page, 85, 0)
+    page.mouse.move(*start)
+    page.mouse.down()
+    page.mouse.move(*end, steps=3)
+    page.mouse.up()
+    page.wait_for_function("() => Math.abs(map.layout.xaxis.range[0] + 180) < 0.1")
+
+    before = ranges(page)[0]
+    page.set_viewport_size({"width": 1100, "height": 900})
+    page.wait_for_function("() => map.layout.width === map.clientWidth")
+    assert ranges(page)[0] == pytest.approx(before, abs=3)
+
+
+def test_the_keyboard_steers_the_map_and_reaches_the_command(project, open_page):
+    page = open_page(project / "results/report.html", 700)
+    page.uncheck("#show-proposals")
+    page.focus("#map")
+    for key in ("+", "+", "+", "ArrowRight", "ArrowRight", *["ArrowUp"] * 9, "Enter"):
+        page.keyboard.press(key)
+    centre = [sum(ends) / 2 for ends in ranges(page)]
+    assert centre == pytest.approx([9, 20], abs=2)
+    assert page.inner_text("#card h3") == BODY
+
+    page.locator("#proposal-table input").first.focus()
+    for key in ("Space", "ArrowDown", "Space", "Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
+    assert " ".join(page.evaluate("getSelection().toString()").split()).endswith("proposals 1-2")
 
 
 def test_the_files_that_give_a_calibrated_score_say_so(project, command):

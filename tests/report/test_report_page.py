@@ -80,6 +80,8 @@ def test_verdict_and_history(refined, open_page):
     assert page.inner_text(".note") == "<img src=x> Four edits"
     iterations = ["initial", "<i>edited</i>"]
     assert page.locator("#iterations tbody th").all_inner_texts() == iterations
+    dates = page.locator("#iterations td.whole").all_inner_texts()
+    assert all(re.fullmatch(r"\d{4}-\d\d-\d\d", date) for date in dates)
     assert page.locator("#history-misfit .xtick").all_text_contents() == iterations
     assert page.locator(".chart").count() == page.locator(".chart.js-plotly-plot").count() == 6
     assert "Pasyanos et al. 2014" in page.inner_text("#provenance")

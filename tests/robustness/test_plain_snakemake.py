@@ -37,7 +37,11 @@ def test_it_shares_a_folder_with_the_command(project, finished, tmp_path):
     assert "Nothing to be done" in snakemake(*given, cwd=tmp_path)
     snakemake("score.json", *given, "scale=2", "--directory", tmp_path)
     assert project.scale_against(finished) == 2
-    assert "Nothing to be done" in project.run(*DOUBLED, "--", "score.json")
+    (tmp_path / "profile").mkdir()
+    (tmp_path / "profile/config.yaml").write_text("persistence-backend: db\n")
+    variables = {"SNAKEMAKE_PROFILE": str(tmp_path / "profile"), "CRUSTMAG_DATA": str(tmp_path)}
+    said = project.run(*DOUBLED, "--", "score.json", env=os.environ | variables)
+    assert "Nothing to be done" in said
 
 
 def test_a_dry_run_lists_the_inputs_and_writes_and_downloads_nothing(tmp_path):

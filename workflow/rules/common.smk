@@ -120,6 +120,11 @@ def proposals(wildcards):
     return PROPOSALS if "propose" in RUN["goals"] and not wildcards.run else {}
 
 
+def studies_shown(wildcards):
+    """The files of the studies that a run's report shows, which its iteration must keep."""
+    return list(GOALS["propose"]) if proposals(wildcards) else []
+
+
 def thickness_model(wildcards):
     return {"thickness": RUN["thickness"][wildcards.model][int(wildcards.number)]}
 

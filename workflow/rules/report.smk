@@ -101,6 +101,7 @@ rule keep_iteration:
     """Copy a finished run and its inputs into a named iteration."""
     input:
         provenance=rules.provenance.output.provenance,
+        studies=lambda wildcards: [OUT + name for name in studies_shown(wildcards)],
     output:
         mark=f"{CACHE}/kept/{{run}}iteration",
     log:
@@ -110,5 +111,6 @@ rule keep_iteration:
     params:
         story=story,
         inputs=given(checksums(SETTINGS)),
+        studies=studies_shown,
     script:
         "../scripts/keep_iteration.py"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from crustmag._base.limits import MAX_PROPOSALS
-from crustmag._cli.config import CONFIG_HELP, SET, chosen_config
+from crustmag._cli.config import CONFIG_HELP, SET, USUAL_OUT, chosen_config
 
 if TYPE_CHECKING:
     from crustmag._config.schema import Config
@@ -104,10 +104,13 @@ def check(config: str | None, assignments: tuple[str, ...]) -> None:
     click.echo(check_inputs(_load(config, assignments, {})))
 
 
-def _load(config: str | None, assignments: tuple[str, ...], more: dict[str, str]) -> "Config":
+def _load(
+    config: str | None, assignments: tuple[str, ...], more: dict[str, str], out: Path = USUAL_OUT
+) -> "Config":
     from crustmag._config.load import load_config, parse_assignments
 
-    return load_config(chosen_config(config), parse_assignments(assignments) | more, origin="--set")
+    overrides = parse_assignments(assignments) | more
+    return load_config(chosen_config(config, out), overrides, origin="--set")
 
 
 def _launch(
@@ -119,10 +122,15 @@ def _launch(
     **iteration: str | None,
 ) -> None:
     from crustmag._cli.summary import summarise
+    from crustmag._config.load import load_config
     from crustmag._runs.workflow.launch import launch
 
     named = {f"iteration.{key}": text for key, text in iteration.items() if text is not None}
-    arguments = click.get_current_context().meta["snakemake"]
-    loaded = _load(config, assignments, named)
-    if outcome := launch(loaded, out, goal, cores=cores, arguments=arguments):
-        click.echo(summarise(outcome, outcome.earlier))
+    context = click.get_current_context()
+    loaded = _load(config, assignments, named, out)
+    if outcome := launch(loaded, out, goal, cores=cores, arguments=context.meta["snakemake"]):
+        typed = [config] if config else []
+        typed += [word for text in assignments for word in ("--set", text)]
+        typed += ["--out", str(out)] if out != USUAL_OUT else []
+        wants_sweep = context.info_name == "sweep" or loaded.sweep != load_config("default").sweep
+        click.echo(summarise(outcome, typed, wants_sweep=wants_sweep))

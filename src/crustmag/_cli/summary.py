@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from crustmag._io.results import read_json
-from crustmag._present.text import proposals, wording
-from crustmag._present.text.advice import Advice, advise
+from crustmag._present.text import proposals, verdict, wording
+from crustmag._present.text.advice import Advice, advise, same_measure, sweep_finding
 from crustmag._present.text.wording import correlation_phrase, correlation_text, tuning, tuning_text
 from crustmag._runs.outcome import Outcome
-from crustmag._runs.run_folder import same_measure
 
 Record = Mapping[str, Any]
 
@@ -20,10 +19,14 @@ _DEFINITION = ("misfit_zero_model", "degrees", "altitude_km")
 _MOST_PROPOSALS = 10
 
 
-def summarise(outcome: Outcome, earlier: Record | None) -> str:
-    """Scores, advice and where the files are. `earlier` is the folder's score before this run."""
+def summarise(outcome: Outcome, arguments: Sequence[str], *, wants_sweep: bool) -> str:
+    """How good the model is, what to do next and where the files are.
+
+    `arguments` are the command's config and options. A sweep that found nothing better is
+    mentioned only to a user who `wants_sweep`.
+    """
     score, folder = outcome.fit_score or outcome.score, outcome.folder
-    blocks = [_score_lines(outcome, earlier), list(_check_lines(score))]
+    blocks = [[f"{verdict.headline(score)}."], _score_lines(outcome), list(_check_lines(score))]
     if outcome.fit:
         blocks.append(list(_fit_lines(outcome.fit)))
         folder /= "fit"
@@ -34,7 +37,10 @@ def summarise(outcome: Outcome, earlier: Record | None) -> str:
         blocks.append([_wrapped(_ensemble_line(outcome.ensemble, score))])
     else:
         config = read_json(folder / "provenance.json")["config"]
-        advice = advise(score, outcome.sweep, config, is_fit=bool(outcome.fit))
+        advice = advise(score, outcome.sweep, config, is_fit=bool(outcome.fit), arguments=arguments)
+        finding = sweep_finding(outcome.score, outcome.sweep, config)
+        if wants_sweep and not outcome.fit and finding not in advice[0].text:
+            blocks.append([_wrapped(finding)])
         blocks.append(list(_advice_lines(advice, outcome.folder)))
     places = [f'Kept as the iteration "{outcome.iteration["name"]}".'] if outcome.iteration else []
     places += [f"Results: {folder / 'ensemble' if outcome.ensemble else folder}"]
@@ -66,20 +72,20 @@ def _proposal_lines(found: Record) -> Iterator[str]:
     yield _wrapped(proposals.judgement(found))
 
 
-def _score_lines(outcome: Outcome, earlier: Record | None) -> list[str]:
+def _score_lines(outcome: Outcome) -> list[str]:
     score = outcome.score
     shown = outcome.fit_score or score
     bands = ("{}-{}".format(*score[key]) for key in ("misfit_degrees", "degrees"))
     rows = [(f"Against {score['observed']}", "misfit", "correlation"), ("  over degrees", *bands)]
-    rows += [(f"  {label}", *_scores(one, shown)) for label, one in _score_rows(outcome, earlier)]
+    rows += [(f"  {label}", *_scores(one, shown)) for label, one in _score_rows(outcome)]
     return _aligned(rows) + [wording.PUBLISHED_NOTE] * bool(outcome.published)
 
 
-def _score_rows(outcome: Outcome, earlier: Record | None) -> Iterator[tuple[str, Record]]:
+def _score_rows(outcome: Outcome) -> Iterator[tuple[str, Record]]:
     def labelled(label: str, scores: Record) -> tuple[str, Record]:
         return f"{label} ({tuning_text(scores)})" if tuning(scores) else label, scores
 
-    score = outcome.score
+    score, earlier = outcome.score, outcome.earlier
     if outcome.fit_score:
         yield "fitted", outcome.fit_score
         yield labelled("before the fit", score)
@@ -111,11 +117,11 @@ def _check_lines(score: Record) -> Iterator[str]:
 
 
 def _advice_lines(advice: Sequence[Advice], folder: Path) -> Iterator[str]:
-    source = f" --from {shlex.quote(str(folder))}" * (folder != Path("results"))
     for one in advice:
+        unusual = one.folder_option and folder != Path("results")
+        source = f" {one.folder_option} {shlex.quote(str(folder))}" if unusual else ""
         yield _wrapped(one.text)
-        if one.command:
-            yield f"  {one.command}{source * one.adopts}"
+        yield f"  {one.command}{source}"
 
 
 def _fit_lines(fit: Record) -> Iterator[str]:

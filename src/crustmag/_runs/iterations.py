@@ -4,31 +4,30 @@ import hashlib
 import re
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from crustmag._base.errors import InputError, did_you_mean, warn
 from crustmag._config import sources
+from crustmag._config.load import BUILT_IN_CONFIGS, find_config
 from crustmag._config.yaml_file import to_yaml
 from crustmag._geology.features import name_key
 from crustmag._io.atomic import PARTIAL_PREFIX, move_into_place
 from crustmag._io.checksums import refuse_changed
 from crustmag._io.results import read_json, write_json
+from crustmag._runs.run_folder import RESULTS
 
 FOLDER = "iterations"
 KEPT = (
-    "vis.nc",
-    "model.shc",
-    "score.json",
-    "provinces.csv",
-    "provinces.gpkg",
-    "field.nc",
-    "provenance.json",
-    "report.html",
+    *("vis.nc", "model.shc", "score.json", "field.nc", "provenance.json", "report.html"),
+    *("provinces.csv", "provinces.gpkg", "sweep.csv", "sweep.json"),
+    *(name for name in RESULTS if name.startswith("figures/")),
 )
 _KEPT_IF_THERE = ("remanence.nc", "missing_vis.nc", "fit.json")
+_FIELDS = {"name": str, "note": str, "number": int, "created": str, "scores": dict}
 _SCORES = ("misfit", "correlation", "best_scale", "tuned", "changed_since_tuning", "unseen_degrees")
 
 Record = dict[str, Any]
@@ -39,10 +38,17 @@ def read_history(out: Path) -> list[Record]:
     records = []
     for path in sorted((out / FOLDER).glob("[!.]*/iteration.json")):
         try:
-            records.append(read_json(path) | {"folder": path.parent.name})
+            records.append(_read_record(path) | {"folder": path.parent.name})
         except InputError as error:
             warn(f"{error} This iteration is left out of the history.")
     return sorted(records, key=lambda record: record["number"])
+
+
+def _read_record(path: Path) -> Record:
+    record = read_json(path)
+    if not all(isinstance(record.get(key), kind) for key, kind in _FIELDS.items()):
+        raise InputError(f"{path}: is damaged, or was not written by crustmag.")
+    return record
 
 
 def find(history: list[Record], name: str) -> Record | None:
@@ -56,16 +62,43 @@ def require(history: list[Record], name: str, out: Path) -> Record:
     raise InputError(f'{out / FOLDER}: holds no iteration named "{name}".{cure}')
 
 
+def config_or_iteration(name: str, out: Path) -> str:
+    """`name` itself if it is a config, or else the folder of the iteration that it names.
+
+    That is looked for in `out` and then in ./results. The name may also stand in place of the
+    folder's own, as in "results/iterations/first try".
+    """
+    with suppress(InputError):
+        find_config(name)
+        return name
+    places = [(folder, name) for folder in dict.fromkeys([out, Path("results")])]
+    if (path := Path(name)).parent.name == FOLDER:
+        places.append((path.parent.parent, path.name))
+    known = []
+    for folder, wanted in places:
+        history = read_history(folder)
+        if record := find(history, wanted):
+            return str(folder / FOLDER / record["folder"])
+        known += [record["name"] for record in history]
+    if not known:
+        return name  # Loading it gives the usual error.
+    files = [file.name for file in Path().glob("*.y*ml")]
+    cure = did_you_mean(places[-1][1], [*known, *BUILT_IN_CONFIGS, *files])
+    raise InputError(f'"{name}" is no config file, built-in config or iteration.{cure}')
+
+
 def keep(
     out: Path,
     results: Path,
     settings: Mapping[str, Any],
     record: Record,
     checksums: Mapping[str, str],
+    more: Sequence[str] = (),
 ) -> None:
     """Copy `results` and the inputs in `settings` into a new iteration, which appears whole.
 
-    The inputs must still have the `checksums` with which the results were made.
+    The inputs must still have the `checksums` with which the results were made. `more` names
+    the files of the studies that the report shows.
     """
     history = read_history(out)
     if find(history, record["name"]):
@@ -73,9 +106,12 @@ def keep(
     (out / FOLDER).mkdir(exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=out / FOLDER) as scratch:
         folder = Path(scratch, "iteration")
-        folder.mkdir()
-        for name in (*KEPT, *(name for name in _KEPT_IF_THERE if (results / name).is_file())):
+        place = _free_folder(out, record["name"])
+        optional = [name for name in _KEPT_IF_THERE if (results / name).is_file()]
+        for name in (*KEPT, *optional, *more):
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(results / name, folder / name)
+        _tell_page_its_place(folder / "report.html", f"{FOLDER}/{place.name}")
         heading = "# Rebuild this iteration with: crustmag run THIS_FOLDER --out NEW_FOLDER\n"
         own_table = "provinces.csv" if record["fitted"] else None
         write_portable_config(folder, settings, heading, own_table)
@@ -90,7 +126,14 @@ def keep(
         for file in folder.rglob("*"):
             if file.is_file():
                 move_into_place(file, file)
-        folder.rename(_free_folder(out, record["name"]))
+        folder.rename(place)
+
+
+def _tell_page_its_place(page: Path, place: str) -> None:
+    """A page that a web server shows cannot see its folder, which its commands must name."""
+    mark = '<meta name="place" content="{}">'
+    text = page.read_text(encoding="utf-8")
+    page.write_text(re.sub(mark.format('[^"]*'), mark.format(place), text, count=1), "utf-8")
 
 
 def write_portable_config(

@@ -1,6 +1,6 @@
 """What lets a run be understood and rebuilt later."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -31,8 +31,10 @@ def write_fit_config(settings: Mapping[str, Any], folder: Path) -> None:
     iterations.write_portable_config(folder, settings, heading, own_table="provinces.csv")
 
 
-def keep_iteration(provenance: Path, record: dict[str, Any], checksums: Mapping[str, str]) -> None:
+def keep_iteration(
+    provenance: Path, record: dict[str, Any], checksums: Mapping[str, str], more: Sequence[str]
+) -> None:
     """Keep the finished run that `provenance` belongs to, whose inputs must be as they were."""
     results, origin = provenance.parent, read_json(provenance)
     out = results.parent if origin["fitted"] else results
-    iterations.keep(out, results, origin["config"], record, checksums)
+    iterations.keep(out, results, origin["config"], record, checksums, more)

@@ -1,6 +1,7 @@
 """The page to explore."""
 
 from collections.abc import Mapping
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from crustmag._io.results import read_json
 from crustmag._present.report.run_page import Proposals, Run, run_page
+from crustmag._runs import iterations
 from crustmag._runs.maps import read_maps
 from crustmag._runs.province_layer import read_province_layer
 
@@ -39,11 +41,18 @@ def write_report(
         fit=fit,
         published=read_json(published)["scores"] if published else None,
         iteration=story["iteration"],
+        created=_created(results.parent if fit else results, story["iteration"]),
         parent=story["parent"],
         history=story["history"],
         proposals=_read_proposals(results) if with_proposals else None,
     )
     path.write_text(run_page(run), encoding="utf-8")
+
+
+def _created(out: Path, iteration: Mapping[str, Any] | None) -> str:
+    """When the run was kept as an iteration, or else the present time."""
+    kept = iteration and iterations.find(iterations.read_history(out), iteration["name"])
+    return str(kept["created"]) if kept else datetime.now(UTC).isoformat(timespec="seconds")
 
 
 def _read_proposals(results: Path) -> Proposals:

@@ -1,8 +1,5 @@
 """The files of a run folder."""
 
-from collections.abc import Mapping
-from typing import Any
-
 FIGURES = ("vis", "field", "missing_vis", "spectra", "sweep")
 RESULTS = (
     "vis.nc",
@@ -34,9 +31,3 @@ OPTIONAL_RESULTS = ("remanence.nc",)  # written only where there is any
 
 # The workflow's targets, and what each adds to the run folder.
 GOALS = {"all": RESULTS, "fit": FIT_RESULTS, "ensemble": ENSEMBLE_RESULTS, "propose": PROPOSALS}
-
-
-def same_measure(score: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
-    """The zero model's misfit differs as soon as the observed field or the degrees do."""
-    zero = score["misfit_zero_model"]
-    return bool(abs(other.get("misfit_zero_model", zero) - zero) <= 1e-9 * zero)

@@ -27,14 +27,16 @@ def run(
 ) -> Scores:
     """Bring the run folder `out` up to date, and return its scores.
 
-    `config` is a YAML file, a project folder or a built-in name. `overrides` maps dotted config
-    keys to values, as in ``{"factors.arc": 0.4}``.
+    `config` is a YAML file, a project folder, an iteration's name or a built-in name. `overrides`
+    maps dotted config keys to values, as in ``{"factors.arc": 0.4}``.
     """
     from crustmag._config.load import load_config
     from crustmag._io.results import read_json
+    from crustmag._runs.iterations import config_or_iteration
     from crustmag._runs.workflow.launch import launch
 
-    launch(load_config(config, overrides), Path(out), cores=cores)
+    chosen = config_or_iteration(config, Path(out)) if isinstance(config, str) else config
+    launch(load_config(chosen, overrides), Path(out), cores=cores)
     stored = read_json(Path(out, "score.json"))
     return Scores(**{one.name: stored[one.name] for one in fields(Scores) if one.name in stored})
 

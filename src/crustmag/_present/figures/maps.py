@@ -58,17 +58,19 @@ def field_figure(fields: Mapping[str, Array], score: Record) -> Figure:
         figure, width = Figure(figsize=(PAGE_WIDTH, 6.2)), 720
         corners = [(0.01, 0.69), (0.01, 0.345), (0.01, 0.02), (0.51, 0.69), (0.51, 0.345)]
         size, bar = (0.48, 0.275), (0.55, 0.17, 0.4, 0.02)
+        note, comma = (0.75, 0.23), ",\n"
     else:
         figure, width = Figure(figsize=(5.0, 8.6)), 1000
-        corners = [(0.02, 0.704), (0.02, 0.384), (0.02, 0.08)]
+        corners = [(0.02, 0.704), (0.02, 0.403), (0.02, 0.102)]
         size, bar = (0.96, 0.275), (0.2, 0.052, 0.6, 0.014)
+        note, comma = (0.5, 0.08), ", "
     pictures = [Picture.of(fields[name], width, smooth=True) for name in titles]
     scale = Scale.diverging(*pictures[:3])
     for index, (name, picture) in enumerate(zip(titles, pictures, strict=True)):
         axes = figure.add_axes((*corners[index], *size))
         draw_map(axes, picture, scale)
-        below = f"\n{correlation_text(score)}" if name == "predicted" else ""
-        panel_title(axes, index, f"{titles[name]}, rms {_rms(fields[name]):.2f} nT{below}")
+        panel_title(axes, index, f"{titles[name]}, rms {_rms(fields[name]):.2f} nT")
+    figure.text(*note, correlation_text(score).capitalize().replace(", ", comma), ha="center")
     scale.draw_bar(figure.add_axes(bar), field_label(score))
     return figure
 

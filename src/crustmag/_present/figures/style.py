@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from crustmag._present.figures.fonts import add_fallback_fonts, without_glyph_warnings
 from crustmag._present.text.wording import correlation_phrase, tuning_text
 
 Record = Mapping[str, Any]
@@ -51,17 +52,23 @@ def paper_style() -> Iterator[None]:
         yield
 
 
-def save(figure: Figure, *paths: Path) -> None:
-    """Write straight to each path, as PNG or PDF, with the same bytes for the same figure."""
+def save(figure: Figure, *files: Path | BinaryIO) -> None:
+    """Write straight to each file, with the same bytes for the same figure.
+
+    A path ends in .png or .pdf, and an open file gets a PNG.
+    """
+    add_fallback_fonts(figure)
     # From matplotlib 3.11, a ligature too makes a PDF embed its font again, which is slow.
     if plain := getattr(Text, "set_fontfeatures", None):
         for text in figure.findobj(Text):
             plain(text, ["-liga"])
-    if engine := figure.get_layout_engine():  # Lay out once, not twice for each file.
-        engine.execute(figure)
-        figure.set_layout_engine(None)
-    for path in paths:
-        figure.savefig(path, **_FILE_OPTIONS[path.suffix])
+    with without_glyph_warnings():
+        if engine := figure.get_layout_engine():  # Lay out once, not twice for each file.
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        for file in files:
+            suffix = file.suffix if isinstance(file, Path) else ".png"
+            figure.savefig(file, format=suffix[1:], **_FILE_OPTIONS[suffix])
 
 
 def panel_title(axes: Axes, index: int, text: str) -> None:

@@ -69,9 +69,15 @@ class Scale:
 
     @classmethod
     def sequential(cls, picture: Picture) -> "Scale":
-        """From zero to a round value that all but a few extremes stay below."""
-        low = -_round_limit(-picture.on_earth) if picture.on_earth.min() < -1e-9 else 0.0
-        return cls._covering(cm.batlow, low, _round_limit(picture.on_earth), picture.on_earth)
+        """From zero to a round value that all but a few extremes stay below.
+
+        A small and very strong body is such an extreme, or the rest would all have one colour.
+        """
+        values = picture.on_earth
+        low = -_round_limit(-values) if values.min() < -1e-9 else 0.0
+        usual = float(np.percentile(values, 95))
+        ordinary = np.minimum(values, 1.5 * usual) if usual > 1e-9 else values
+        return cls._covering(cm.batlow, low, _round_limit(ordinary), values)
 
     @classmethod
     def diverging(cls, *pictures: Picture, percent: float = _COVERED) -> "Scale":

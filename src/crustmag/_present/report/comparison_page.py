@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from crustmag._present.figures.style import paper_style
+from crustmag._present.figures.style import paper_style, save
 from crustmag._present.report.geography import coastlines, pack_provinces
 from crustmag._present.report.layers import Layer, colour_limit, field_layer
 from crustmag._present.report.page import render
@@ -55,7 +55,7 @@ def _embedded(figure: Figure) -> str:
     """As a PNG in base 64."""
     image = io.BytesIO()
     with paper_style():
-        figure.savefig(image, format="png")
+        save(figure, image)
     return base64.b64encode(image.getvalue()).decode()
 
 

@@ -22,6 +22,7 @@ _SHARED_SCRIPTS = (
     "outlines",
     "raster",
     "map",
+    "steering",
     "table",
     "explore",
     "charts",

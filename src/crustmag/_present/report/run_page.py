@@ -26,7 +26,7 @@ from crustmag._present.report.layers import (
 from crustmag._present.report.page import render
 from crustmag._present.report.sweep_plots import sweep_plots
 from crustmag._present.text import proposals, verdict, wording
-from crustmag._present.text.advice import advise
+from crustmag._present.text.advice import advise, sweep_finding
 
 Record = Mapping[str, Any]
 
@@ -37,6 +37,9 @@ _FIELD_TITLES = {
     "remanent": ("Remanent part", "Remanent part of the predicted"),
     "residual": ("Residual", "Observed less predicted"),
 }
+_SUGGESTION = (  # left out where the data do not resolve a province
+    *("suggested_multiplier", "suggested_uncertainty", "suggestion_beyond_rocks", "misfit_removed"),
+)
 _LONGEST_CONFIG = 60_000  # characters
 _MOST_SWEPT_VALUES = 50
 _MOST_ITERATIONS = 200
@@ -68,6 +71,7 @@ class Run:
     fit: Record | None
     published: Record | None
     iteration: Record | None
+    created: str
     parent: Record | None
     history: Sequence[Record]
     proposals: Proposals | None
@@ -107,6 +111,7 @@ def run_page(run: Run) -> str:
         rivals=others,
         shown_provinces=shown,
         sweep=sweep,
+        sweep_finding=sweep_finding(score, run.sweep, config),
         history=history,
         config_text=_config_text(config),
         label=sources.label,
@@ -140,7 +145,11 @@ def _with_sliders(run: Run) -> list[dict[str, Any]]:
     """`key` is the province's config key, with its spacing made plain as the config reads it."""
     products = {one["name"]: one for one in run.sliders["provinces"]}
     return [
-        {name: significant(v, 6) if isinstance(v, float) else v for name, v in row.items()}
+        {
+            name: significant(value, 6) if isinstance(value, float) else value
+            for name, value in row.items()
+            if row.get("resolved") or name not in _SUGGESTION
+        }
         | {"key": "multipliers." + " ".join(row["name"].split())}
         | {"slider": {k: v for k, v in products[row["name"]].items() if k != "name"}}
         for row in run.provinces.rows
@@ -153,7 +162,8 @@ def _history(run: Run) -> list[Record]:
         return []
     own = run.iteration or {"name": "this run", "note": "", "parent": None}
     parent = run.parent and run.parent["name"]
-    return [*run.history[-_MOST_ITERATIONS:], {**own, "parent": parent, "scores": run.score}]
+    latest = {**own, "parent": parent, "scores": run.score, "created": run.created}
+    return [*run.history[-_MOST_ITERATIONS:], latest]
 
 
 def _history_point(name: str, scores: Record) -> Record:

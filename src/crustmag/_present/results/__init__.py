@@ -19,7 +19,11 @@ if TYPE_CHECKING:
 
 def plot(result: Result, **options: Any) -> "Figure":
     """The main figure of a study's result. `options` depend on the study."""
-    return _presenter(result, "plot").plot(result, **options)
+    from crustmag._present.figures.fonts import add_fallback_fonts
+
+    figure: Figure = _presenter(result, "plot").plot(result, **options)
+    add_fallback_fonts(figure)
+    return figure
 
 
 def save(result: Result, folder: str | PathLike[str]) -> list[Path]:

@@ -2,12 +2,13 @@
 
 import json
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from crustmag._base.rounding import significant
+from crustmag._config.sources import sources_in
 from crustmag._present.text.wording import Scores, correlation_text, misfit_text, tuning
-from crustmag._runs.run_folder import same_measure
 
 Record = Mapping[str, Any]
 
@@ -20,62 +21,103 @@ _CALIBRATED = {"crustal-types": "earth", "hasterok-provinces": "earth-provinces"
 
 
 class Advice(NamedTuple):
-    """A sentence, and what to type if it advises something."""
+    """A sentence, and what to type."""
 
     text: str
-    command: str = ""
+    command: str
 
     @property
-    def adopts(self) -> bool:
-        """Whether the command reads the run folder, and so needs --from for an unusual one."""
-        return self.command.startswith("crustmag adopt")
+    def folder_option(self) -> str:
+        """The option that tells the command of an unusual run folder, if it reads one."""
+        options = {"crustmag adopt": "--from", "crustmag region": "--run"}
+        return options.get(" ".join(self.command.split()[:2]), "")
 
 
-def advise(score: Scores, sweep: Record, config: Record, *, is_fit: bool = False) -> list[Advice]:
-    """From the content of score.json and sweep.json, and the resolved config."""
+def same_measure(score: Record, other: Record) -> bool:
+    """The zero model's misfit differs as soon as the observed field or the degrees do."""
+    zero = score["misfit_zero_model"]
+    return bool(abs(other.get("misfit_zero_model", zero) - zero) <= 1e-9 * zero)
+
+
+def advise(
+    score: Scores,
+    sweep: Record,
+    config: Record,
+    *,
+    is_fit: bool = False,
+    arguments: Sequence[str] | None = None,
+) -> list[Advice]:
+    """At least one next step, from the content of score.json and sweep.json and the config.
+
+    `arguments` are the config and the options of the run's command, where they are known.
+    """
     if is_fit:
         return [Advice("To take the fit into a project:", "crustmag adopt fit")]
-    found = list(_on_sweep(score, sweep, config))
-    settled = any(one.command for one in found) and _least(sweep)["misfit"] < _zero(score)
-    if not settled and not tuning(score):
-        found += _on_scale(score, config)
-    geology = None if config["vis"] or tuning(score) else config["geology"]["path"]
-    if geology in _CALIBRATED:
-        name = _CALIBRATED[geology]
-        text = (
-            "The calibrated configs earth and earth-provinces, with ocean remanence, are a better "
-            f'start. Write "extends: {name}" in a config, or:'
-        )
-        found.append(Advice(text, f"crustmag run {name}"))
-    elif tuning(score) == "calibrated":
-        text = "To outline the crust that the map may lack, give this config to crustmag propose."
-        found.append(Advice(text))
-    return found
+    found, least = [], _least(sweep)
+    if _was_swept(sweep) and not _objection(score, least, config):
+        found.append(_to_set(sweep_finding(score, sweep, config), _values(sweep), arguments))
+    if not tuning(score) and not (found and least["misfit"] < _zero(score)):
+        found = list(_on_scale(score, config, arguments)) or found
+    return [*found, *_on_geology(score, config, arguments)]
 
 
-def _on_sweep(score: Scores, sweep: Record, config: Record) -> Iterator[Advice]:
-    optimum, count = sweep["optimum"], sweep["combinations"]
-    if not optimum and count == 1:
-        return
+def sweep_finding(score: Scores, sweep: Record, config: Record) -> str:
+    """Whether the sweep found a better model, and why. Empty if nothing was swept."""
+    if not _was_swept(sweep):
+        return ""
     least = _least(sweep)
-    values = dict(least["values"])
-    if least is optimum:
-        values[optimum["key"]] = significant(optimum["value"], 4)
-        low, high = optimum["flat_range"]
-        yield Advice(
-            f"The sweep's misfit is least at {optimum['key']} = {optimum['value']:.3g}, and within "
-            f"{100 * sweep['flat_tolerance']:g}% of that from {low:.3g} to {high:.3g}."
-        )
-    else:
-        said = ", ".join(f"{key} = {_typed(value)}" for key, value in values.items())
-        yield Advice(f"Of the values swept, the misfit is least at {said}.")
+    where = ", ".join(f"{key} = {_typed(value)}" for key, value in _values(sweep).items())
     if objection := _objection(score, least, config):
-        yield Advice(f"That is not advised: {objection}.")
-    else:
-        gain = 1 - least["misfit"] / score["misfit"]
-        where = ", in sample" if tuning(score) else ""
-        text = f"That lowers the misfit by {_percent(gain)} and not the correlation{where}."
-        yield Advice(f"{text} To use it:", _options(values))
+        return f"The sweep found no better model. Its least misfit is at {where}, but {objection}."
+    gain = _percent(1 - least["misfit"] / score["misfit"])
+    text = (
+        f"The sweep found a better model at {where}. Its {'in-sample ' * bool(tuning(score))}"
+        f"misfit is {gain} lower, and its correlation is no worse."
+    )
+    if least is sweep["optimum"]:
+        low, high = least["flat_range"]
+        tolerance = f"{100 * sweep['flat_tolerance']:g}%"
+        text += f" The misfit stays within {tolerance} of that from {low:.3g} to {high:.3g}."
+    return text
+
+
+def _on_geology(score: Scores, config: Record, arguments: Sequence[str] | None) -> Iterator[Advice]:
+    if config["vis"]:
+        text = "To score one region and draw its maps, give a box, as here for central Africa:"
+        yield Advice(text, "crustmag region 10/30/-5/15")
+        return
+    calibrated = _CALIBRATED.get(config["geology"]["path"])
+    if calibrated and not tuning(score):
+        text = f"The calibrated config {calibrated} has the same map and matches the field better:"
+        yield Advice(text, f"crustmag run {calibrated}")
+        return
+    has_own_files = any(Path(source).is_absolute() for source, _ in sources_in(config))
+    built_in = None if has_own_files else calibrated
+    if arguments is None:
+        arguments = [built_in] if built_in else []
+    command = shlex.join(["crustmag", "propose", *arguments])
+    yield Advice("To outline crust that the map may lack:", command)
+    if built_in:
+        text = "To change the map and its rocks yourself, make a project:"
+        yield Advice(text, f"crustmag init my-model --from {built_in}")
+
+
+def _to_set(reason: str, values: Record, arguments: Sequence[str] | None) -> Advice:
+    options = [word for key in values for word in ("--set", f"{key}={_typed(values[key])}")]
+    if arguments is None:
+        return Advice(f"{reason} To use it, add this to the run's command:", shlex.join(options))
+    return Advice(f"{reason} To use it:", shlex.join(["crustmag", "run", *arguments, *options]))
+
+
+def _was_swept(sweep: Record) -> bool:
+    return bool(sweep["optimum"]) or sweep["combinations"] > 1
+
+
+def _values(sweep: Record) -> dict[str, Any]:
+    """The setting of least misfit."""
+    least = _least(sweep)
+    exact = {least["key"]: significant(least["value"], 4)} if least is sweep["optimum"] else {}
+    return {**least["values"], **exact}
 
 
 def _least(sweep: Record) -> Record:
@@ -96,21 +138,21 @@ def _objection(score: Scores, setting: Record, config: Record) -> str | None:
         return "the model as configured does as well"
     if after < before - SAME_CORRELATION:
         if tuning(score):
-            return f"it lowers the in-sample correlation by {before - after:.3f}"
+            return f"there the in-sample correlation is lower by {before - after:.3f}"
         return (
-            f"it damages the pattern, and the correlation falls from {correlation_text(before)} "
+            f"there the correlation falls from {correlation_text(before)} "
             f"to {correlation_text(after)}"
         )
     if after <= 0:
         return "the misfit falls only because the model fades"
     if tuning(score) and sections.intersection(_TUNED_KEYS):
-        return "the model's numbers were set together, and the held-out tests are of those"
+        return "the held-out tests apply only to the values that were fitted together"
     if _beyond_rocks(setting["values"], config):
-        return "it makes rocks more magnetic than their maximum"
+        return "that makes rocks more magnetic than their maximum"
     return None
 
 
-def _on_scale(score: Scores, config: Record) -> Iterator[Advice]:
+def _on_scale(score: Scores, config: Record, arguments: Sequence[str] | None) -> Iterator[Advice]:
     """Scaling keeps the pattern, so it does no damage unless it asks too much of the rocks."""
     times = score["best_scale"]
     values = {"scale": significant(times * config["scale"], 3)}
@@ -118,10 +160,10 @@ def _on_scale(score: Scores, config: Record) -> Iterator[Advice]:
     if far and score["correlation"] > 0 and not _beyond_rocks(values, config):
         misfit = _zero(score) - times**2 * _model_power(score)
         text = (
-            f"Scaling the whole model by {times:.3g} keeps the correlation and lowers the misfit "
-            f"to {misfit_text(max(misfit, 0))}:"
+            f"The model is too {'strong' if times < 1 else 'weak'}. Scaling it by {times:.3g} "
+            f"keeps the correlation and lowers the misfit to {misfit_text(max(misfit, 0))}."
         )
-        yield Advice(text, _options(values))
+        yield _to_set(text, values, arguments)
 
 
 def _model_power(score: Scores) -> float:
@@ -153,7 +195,3 @@ def _percent(share: float) -> str:
 
 def _typed(value: Any) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-
-
-def _options(values: Record) -> str:
-    return " ".join(f"--set {shlex.quote(f'{k}={_typed(value)}')}" for k, value in values.items())

@@ -65,7 +65,7 @@ def judgement(proposals: Record) -> str:
 def advise(proposals: Record) -> list[Advice]:
     if not proposals["proposals"]:
         return []
-    text = "Hold each against the geology. To take the first, or any others, into a project:"
+    text = "Hold each against the geology. To take some into a project, give their ranks:"
     return [Advice(text, "crustmag adopt proposals 1")]
 
 

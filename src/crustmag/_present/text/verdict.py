@@ -4,9 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from crustmag._present.text import wording
-from crustmag._present.text.advice import SAME_MISFIT
+from crustmag._present.text.advice import SAME_MISFIT, same_measure
 from crustmag._present.text.wording import Scores, correlation_text, misfit_text, tuning
-from crustmag._runs.run_folder import same_measure
 
 _STRENGTHS = ((0.9, "closely"), (0.7, "well"), (0.45, "moderately well"), (0.15, "weakly"))
 

@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array
 from crustmag._base.grid import Grid
 from crustmag._base.places import cell_centres, unit_vectors
+from crustmag._present.text.advice import same_measure
 from crustmag._project.watch.model import State
-from crustmag._runs.run_folder import same_measure
 from crustmag._studies.region.scores import scores_in_cells
 
 NEAR_KM = 500.0  # the shortest wavelength of degree 80

@@ -142,7 +142,7 @@ def _by_province(layer: ProvinceLayer, residuals: Residuals) -> ProvinceLayer:
         before, after = np.sqrt(sums / (areas.sum() or 1.0)).tolist()
         changed = abs(after - before) > floor
         rows.append(
-            {key: row[key] for key in ("name", "class", "rocks", "group") if key in row}
+            {key: row[key] for key in ("name", "class", "rocks", "group", "add_vis") if key in row}
             | {"rms_before": before, "rms_after": after}
             | {"gain": float(100 * (sums[0] - sums[1]) / total)}
             | {"outcome": ("better" if after < before else "worse") if changed else "same"}

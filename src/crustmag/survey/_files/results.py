@@ -47,7 +47,7 @@ class Results:
         self._writers[name] = partial(_write_geopackage, features, geometry_type)
 
     def add_figure(self, name: str, figure: "Figure") -> None:
-        self._writers[name] = partial(figure.savefig, dpi=150)
+        self._writers[name] = partial(_write_figure, figure)
 
     def write(
         self, record: str, options: Mapping[str, object], summary: Mapping[str, object]
@@ -83,6 +83,14 @@ class Results:
             return [name for name in names if (self._folder / name).exists()]
         except (OSError, ValueError, LookupError, TypeError):
             return []
+
+
+def _write_figure(figure: "Figure", path: Path) -> None:
+    from crustmag._present.figures.fonts import add_fallback_fonts, without_glyph_warnings
+
+    add_fallback_fonts(figure)
+    with without_glyph_warnings():
+        figure.savefig(path, dpi=150)
 
 
 def _write_geopackage(features: "gpd.GeoDataFrame", geometry_type: str, path: Path) -> None:

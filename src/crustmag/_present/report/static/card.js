@@ -12,8 +12,7 @@ const areaText = (shape) => `${Number(shape.area_km2.toPrecision(3)).toLocaleStr
 
 function advice(province) {
   const times = province.suggested_multiplier, best = suggestion(province).slice(2);
-  if (times == null) return "It makes no field, so no multiplier changes the misfit.";
-  if (!province.resolved) return `The data do not resolve it: ${best} times its VIS fits best.`;
+  if (!province.resolved) return "Its field is too weak for the data to resolve, so it has no suggestion.";
   if (Math.abs(times - 1) <= province.suggested_uncertainty) {
     return `No change is called for: ${best} times its VIS fits best.`;
   }

@@ -9,18 +9,30 @@ function shellWord(text) {
 // A name as a command's last argument, even if it looks like an option.
 const lastArgument = (name) => `${name.startsWith("-") ? "-- " : ""}${shellWord(name)}`;
 
-// The folder that this page lies in. Commands name it, unless it is the one that they would read anyway.
-const FOLDER = location.protocol === "file:" ? folderOf(location.pathname) : "THIS_FOLDER";
-const folderOption = (option, ...usual) =>
-  usual.some((name) => FOLDER.endsWith(`/${name}`)) ? "" : ` ${option} ${shellWord(FOLDER)}`;
+// The page's folder within its run folder: "", "fit" or "iterations/NAME".
+const PLACE = document.querySelector("meta[name=place]").content;
 
-function folderOf(path) {
+function ownFolder() {
   try {
-    return decodeURIComponent(path.slice(0, path.lastIndexOf("/")));
+    return decodeURIComponent(location.pathname.slice(0, location.pathname.lastIndexOf("/")));
   } catch {
-    return "THIS_FOLDER"; // Its name is not Unicode.
+    return ""; // Its name is not Unicode.
   }
 }
+
+// A web server hides where its root lies. It is taken to be the project, or a folder of the results.
+function servedFolder() {
+  const above = ownFolder().split("/").filter(Boolean);
+  for (const name of PLACE.split("/").reverse()) if (above.at(-1) === name) above.pop();
+  const run = above.length && above.at(-1) !== "results" ? above.join("/") : "results";
+  return PLACE ? `${run}/${PLACE}` : run;
+}
+
+// The folder that this page lies in. Commands name it, unless it is the one that they would read anyway.
+const IS_SERVED = location.protocol !== "file:" || !ownFolder();
+const FOLDER = IS_SERVED ? servedFolder() : ownFolder();
+const folderOption = (option, ...usual) =>
+  usual.some((name) => `/${FOLDER}`.endsWith(`/${name}`)) ? "" : ` ${option} ${shellWord(FOLDER)}`;
 
 // Each piece stays on one line where it can. With no pieces, the box is hidden.
 function showCommand(id, pieces, between = " ") {

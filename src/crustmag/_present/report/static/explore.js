@@ -1,5 +1,10 @@
 // The map, the card and the tables, linked by the selected province or proposal.
 
+// The page scrolls no further than it must for the card's name and advice to be seen.
+function showCard() {
+  for (const part of [".advice", "h3"]) byId("card").querySelector(part).scrollIntoView({ block: "nearest" });
+}
+
 async function explore(provinces, { proposals = [], card, firstIs, onSelect = () => {}, ...tableOptions }) {
   const first = proposals[0] ?? provinces[0];
   if (!first) return new ProvinceMap([], { onPoint() {}, onPick() {} }).start();
@@ -20,14 +25,17 @@ async function explore(provinces, { proposals = [], card, firstIs, onSelect = ()
     onPick(shape) {
       select(shape);
       map.select(shape);
+      if (shape) showCard();
     },
   });
   const reveal = (shape) => {
     select(shape);
     map.reveal(shape);
+    showCard();
   };
   const table = provinces.length ? new ProvinceTable(provinces, { ...tableOptions, onPick: reveal }) : null;
-  const proposalTable = proposals.length ? new ProposalTable(proposals, reveal) : null;
+  const proposalTable = proposals.length
+    ? new ProposalTable(proposals, { onPick: reveal, onTick: (ticked) => map.tick(ticked) }) : null;
   describe(null);
   await map.start();
 }

@@ -1,5 +1,8 @@
 // The map: Plotly pans and zooms a picture of the layer, with outlines on top.
 
+const TICKED = "#0b8a3e";
+const NARROWEST = 1; // degrees across the map
+
 const chosen = (name) => document.querySelector(`input[name=${name}]:checked`);
 
 const onPhone = () => matchMedia("(max-width: 640px)").matches;
@@ -12,7 +15,7 @@ function remembered(store, key, make) {
 class ProvinceMap {
   // `onPoint` and `onPick` get a province, one of the `proposals` that lie on top, or null.
   constructor(provinces, { proposals = [], onPoint, onPick }) {
-    Object.assign(this, { provinces, proposals, onPoint, onPick, pointed: null, selected: null });
+    Object.assign(this, { provinces, proposals, onPoint, onPick, pointed: null, selected: null, ticked: [] });
     this.plot = byId("map");
     this.coasts = DATA.coastlines.map(decodeLine);
     this.smallestFirst = [...provinces].sort((a, b) => boxArea(a.box) - boxArea(b.box));
@@ -27,10 +30,10 @@ class ProvinceMap {
     byId("zoom-in").onclick = () => this.zoom(0.5);
     byId("zoom-out").onclick = () => this.zoom(2);
     byId("zoom-all").onclick = () => this.frame(this.wholeView());
-    this.followPointer();
+    for (const follow of [followPointer, followWheel, followKeys]) follow(this);
     let width = this.plot.clientWidth;
     new ResizeObserver(() => {
-      if (width !== (width = this.plot.clientWidth)) this.draw(this.wholeView());
+      if (width !== (width = this.plot.clientWidth)) this.draw();
     }).observe(this.plot);
   }
 
@@ -43,7 +46,8 @@ class ProvinceMap {
     Object.assign(this, { layer, grid, view });
     byId("pointer").hidden = true;
     const once = (key, make) => remembered(this.made, `${name} ${key}`, make);
-    const [xRange, yRange] = this.ranges(box ?? (sameView ? this.visible() : this.wholeView()));
+    this.box = box ?? (sameView ? this.box : this.wholeView());
+    const [xRange, yRange] = this.ranges(this.box);
     const ink = layer.key === "vis" ? "255,255,255" : "20,30,40";
     const { lines, labels } = graticule(view);
     const stroke = (key, make, opacity, width) => ({
@@ -57,6 +61,7 @@ class ProvinceMap {
       byId("show-outlines").checked && stroke("outlines", () => borders(rings(), view), 0.25, 0.6),
       byId("show-coasts").checked && stroke("coasts", () => borders(this.coasts, view), 0.8, 0.8),
       ...(this.shownProposals().length ? once("proposals", () => this.proposalTraces()) : []),
+      this.shownProposals().length && this.tickedTrace(),
     ].filter(Boolean);
     const font = { size: 10, color: MUTED };
     const axis = (range) => ({
@@ -65,13 +70,15 @@ class ProvinceMap {
     });
     this.plot.classList.toggle("cells", !layer.smooth && !view.sign);
     await Plotly.react(this.plot, traces, {
-      ...this.size(), font: FONT, showlegend: false, dragmode: "pan", hovermode: false,
+      ...this.size(), font: FONT, showlegend: false, dragmode: this.dragMode(), hovermode: false,
       paper_bgcolor: "#fff", plot_bgcolor: "#fff",
       xaxis: axis(xRange), yaxis: { ...axis(yRange), scaleanchor: "x" },
       images: grid ? [once(layer.key, () => layerImage(layer, grid, view))] : [],
       annotations: [...labels, ...this.proposalLabels()].map((label) => ({ font, ...label, showarrow: false })),
       shapes: this.highlights(),
-    }, { ...PLOT_CONFIG, responsive: false, scrollZoom: true, doubleClick: false });
+    }, { ...PLOT_CONFIG, responsive: false, scrollZoom: false, doubleClick: false });
+    const { margin } = this.size();
+    byId("centre").style.inset = `0 0 ${margin.b}px ${margin.l}px`;
     byId("legend").replaceChildren(...(grid ? colourLegend(layer) : this.classLegend()));
     Object.assign(this.plot.dataset, { layer: layer.key, view: name });
   }
@@ -97,13 +104,24 @@ class ProvinceMap {
     return [["#fff", 3], ["#111", 1.4]].map(([color, width]) => lineTrace(lines, this.view, { line: { color, width } }));
   }
 
+  tickedTrace() {
+    const rings = inView(this.ticked.flatMap(({ rings }) => rings), this.view);
+    return lineTrace(rings, this.view, { fill: "toself", fillcolor: `${TICKED}80`, line: { color: TICKED, width: 2 } });
+  }
+
+  tick(proposals) {
+    this.ticked = proposals;
+    return this.draw();
+  }
+
   // Each rank stands above its outline.
   proposalLabels() {
-    return this.shownProposals().filter(({ lat }) => this.view.shows(lat)).map(({ rank, rings }) => {
-      const points = rings.flat().map((point) => this.view.project(...point));
+    return this.shownProposals().filter(({ lat }) => this.view.shows(lat)).map((body) => {
+      const points = body.rings.flat().map((point) => this.view.project(...point));
       const [x, y] = points.reduce((top, point) => (point[1] > top[1] ? point : top));
-      const font = { size: 10, color: "#111" };
-      return { x, y, text: `${rank}`, yanchor: y > 80 ? "top" : "bottom", font, bgcolor: "#ffffffd9", borderpad: 0 };
+      const [text, color, bgcolor] =
+        this.ticked.includes(body) ? [`✓ ${body.rank}`, "#fff", TICKED] : [`${body.rank}`, "#111", "#ffffffd9"];
+      return { x, y, text, yanchor: y > 80 ? "top" : "bottom", font: { size: 10, color }, bgcolor, borderpad: 0 };
     });
   }
 
@@ -186,21 +204,48 @@ class ProvinceMap {
     ];
   }
 
-  frame(box) {
-    const [x, y] = this.ranges(box);
-    return Plotly.relayout(this.plot, { "xaxis.range": x, "yaxis.range": y });
+  isWhole() {
+    const [[west, east], [south, north]] = this.ranges(this.box), [halfX, halfY] = this.view.half;
+    return east - west > 1.999 * halfX && north - south > 1.999 * halfY;
   }
 
-  zoom(times) {
-    const [x0, y0, x1, y1] = this.visible();
-    const dx = ((x1 - x0) * (times - 1)) / 2, dy = ((y1 - y0) * (times - 1)) / 2;
-    return this.frame([x0 - dx, y0 - dy, x1 + dx, y1 + dy]);
+  // The whole map has nowhere to go, so there a finger scrolls the page.
+  dragMode() {
+    return this.isWhole() ? false : "pan";
+  }
+
+  frame(box) {
+    const [x, y] = this.ranges(box);
+    this.box = [x[0], y[0], x[1], y[1]];
+    return Plotly.relayout(this.plot, { "xaxis.range": x, "yaxis.range": y, dragmode: this.dragMode() });
+  }
+
+  // The point that stays in place is given by its shares of the width and the height.
+  zoom(times, [across, up] = [0.5, 0.5]) {
+    const [[x0, x1], [y0, y1]] = this.ranges(this.box);
+    const growth = Math.max(times, NARROWEST / (x1 - x0)) - 1, dx = (x1 - x0) * growth, dy = (y1 - y0) * growth;
+    return this.frame([x0 - across * dx, y0 - up * dy, x1 + (1 - across) * dx, y1 + (1 - up) * dy]);
+  }
+
+  // By shares of the width and the height.
+  pan(across, up) {
+    const [[x0, x1], [y0, y1]] = this.ranges(this.box), dx = across * (x1 - x0), dy = up * (y1 - y0);
+    return this.frame([x0 + dx, y0 + dy, x1 + dx, y1 + dy]);
+  }
+
+  area() {
+    return this.plot.querySelector(".nsewdrag").getBoundingClientRect();
+  }
+
+  // Where the pointer is, as shares of the width and the height.
+  sharesOf({ clientX, clientY }) {
+    const area = this.area();
+    return [(clientX - area.left) / area.width, (area.bottom - clientY) / area.height];
   }
 
   // The longitude and latitude under the pointer, or null.
-  placeOf({ clientX, clientY }) {
-    const area = this.plot.querySelector(".nsewdrag").getBoundingClientRect();
-    const across = (clientX - area.left) / area.width, up = (area.bottom - clientY) / area.height;
+  placeOf(event) {
+    const [across, up] = this.sharesOf(event);
     if (Math.min(across, up) < 0 || Math.max(across, up) > 1) return null;
     const [x0, y0, x1, y1] = this.visible();
     return this.view.locate(x0 + across * (x1 - x0), y0 + up * (y1 - y0));
@@ -211,33 +256,15 @@ class ProvinceMap {
     return (place && (under(this.shownProposals()) ?? under(this.smallestFirst))) ?? null;
   }
 
-  followPointer() {
-    let pressed = null;
-    const letGo = () => {
-      byId("pointer").hidden = true;
-      this.outlinePointed(null);
-    };
-    this.plot.addEventListener("pointermove", (event) => {
-      if (!event.buttons) this.point(this.placeOf(event), event);
-    });
-    this.plot.addEventListener("pointerleave", (event) => {
-      if (event.pointerType === "mouse" && !event.buttons) this.point(null);
-    });
-    this.plot.addEventListener("pointerdown", (event) => {
-      pressed = event.button === 0 ? event : null;
-      letGo();
-    });
-    this.plot.addEventListener("wheel", letGo, { capture: true, passive: true });
-    this.plot.on("plotly_relayout", () => this.outlinePointed(null));
-    // While a button is down, Plotly covers the page, so the release does not reach the map.
-    document.addEventListener("pointerup", (event) => {
-      const still = pressed && Math.hypot(event.x - pressed.x, event.y - pressed.y) < 5;
-      pressed = null;
-      if (!still) return;
-      const place = this.placeOf(event);
-      this.label(place, this.provinceAt(place), event);
-      this.onPick(this.provinceAt(place));
-    });
+  pick(event) {
+    const place = this.placeOf(event);
+    this.label(place, this.provinceAt(place), event);
+    this.onPick(this.provinceAt(place));
+  }
+
+  letGo() {
+    byId("pointer").hidden = true;
+    this.outlinePointed(null);
   }
 
   point(place, event) {

@@ -6,13 +6,20 @@ const touched = (body) => body.touches.map(({ name, share }) => `${name} (${fixe
 const candidates = (body, most) =>
   body.beyond_rocks ? "None: remanence may be the cause" : body.candidates.slice(0, most).join(", ");
 
+function misfitEffect(body) {
+  const share = Number(misfitShare(body).toFixed(1)), band = DATA.score.misfit_degrees.join("–");
+  return share > 0 ? `It falls by ${share}%.`
+    : `It ${share ? `rises by ${-share}%` : "stays the same"}. The misfit counts only degrees ${band}, and the gain lies in the others.`;
+}
+
 const proposalCard = (body) => [
   element("h3", {}, body.name),
   element("p", { className: "hint" }, `Proposal ${body.rank} · ${areaText(body)}`),
   element("p", { className: "advice" }, body.note),
   facts([
     ["Added VIS", `${addedVis(body)} SI km`],
-    ["Gain", `${gain(body)} of the residual, ${fixed(misfitShare(body), 1)}% of the misfit`],
+    ["Gain", `It removes ${gain(body)} of the residual's power.`],
+    ["Misfit", misfitEffect(body)],
     ["Susceptibility", body.implied_si != null && `${rounded(body.implied_si)} SI over ${fixed(body.crust_km, 0)} km`],
     ["Rocks", candidates(body)],
     ["Follows", body.follows],
@@ -32,10 +39,14 @@ function runsOf(numbers) {
 }
 
 class ProposalTable {
-  constructor(bodies, onPick) {
+  constructor(bodies, { onPick, onTick }) {
     this.rows = new Map(bodies.map((body) => {
       const cell = (className, ...content) => element("td", { className }, ...content);
-      const tick = element("input", { type: "checkbox", ariaLabel: `Adopt ${body.name}`, onchange: () => this.offer() });
+      const tick = element("input", { type: "checkbox", ariaLabel: `Adopt ${body.name}` });
+      tick.onchange = () => {
+        this.offer();
+        onTick(this.ticked());
+      };
       const row = element("tr", { onclick: (event) => event.target.closest("label") || onPick(body) },
         cell("whole", element("label", {}, tick, ` ${body.rank}`)),
         cell("whole", element("button", { className: "link" }, body.name)),
@@ -46,8 +57,29 @@ class ProposalTable {
         cell("minor", body.follows ? `Mostly follows ${body.follows}` : touched(body)[0]));
       return [body, row];
     }));
-    byId("proposal-table").tBodies[0].append(...this.rows.values());
+    const list = byId("proposal-table").tBodies[0];
+    list.append(...this.rows.values());
+    list.addEventListener("focusin", ({ target }) => this.tabTo(target.closest("tr")));
+    list.onkeydown = (event) => {
+      const row = event.target.closest("tr");
+      const next = { ArrowDown: row.nextSibling, ArrowUp: row.previousSibling }[event.key];
+      if (!next) return;
+      event.preventDefault();
+      next.querySelector(event.target.tagName).focus();
+    };
+    this.tabTo(list.firstChild);
     this.select(bodies[0]);
+  }
+
+  // The Tab key stops at one row only, so that the command is next after it.
+  tabTo(current) {
+    for (const row of this.rows.values()) {
+      for (const control of row.querySelectorAll("input, button")) control.tabIndex = row === current ? 0 : -1;
+    }
+  }
+
+  ticked() {
+    return [...this.rows].filter(([, row]) => row.querySelector(":checked")).map(([body]) => body);
   }
 
   select(body) {
@@ -57,8 +89,9 @@ class ProposalTable {
   }
 
   offer() {
-    const ticked = [...this.rows].filter(([, row]) => row.querySelector(":checked")).map(([body]) => body);
-    const ranks = (ticked.length ? ticked : [this.selected]).map(({ rank }) => rank);
-    showCommand("adopt-proposals", [`crustmag adopt proposals${folderOption("--from", "results")}`, ...runsOf(ranks)]);
+    const ticked = this.ticked(), chosen = ticked.length ? ticked : [this.selected];
+    const ranks = runsOf(chosen.map(({ rank }) => rank));
+    const command = [`crustmag adopt proposals${folderOption("--from", "results")}`, ...ranks];
+    for (const id of ["advice-1", "adopt-proposals"]) showCommand(id, command);
   }
 }

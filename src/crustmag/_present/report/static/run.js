@@ -11,7 +11,7 @@ const RUN_COLUMNS = [
   numberColumn("VIS", "SI km", "mean_vis", 2, { minor: true }),
   numberColumn("Residual", "nT rms", "residual_rms_nt", 1, { minor: true }),
   { title: "Suggested", unit: "change of VIS", value: (p) => p.suggested_multiplier, show: flaggedSuggestion },
-  { title: "Gain", unit: "of misfit", value: (p) => p.misfit_removed, show: (p) => `${fixed(misfitShare(p), 1)}%` },
+  { title: "Gain", unit: "of misfit", value: (p) => p.misfit_removed, show: (p) => (p.resolved ? `${fixed(misfitShare(p), 1)}%` : BLANK) },
 ];
 
 const EXPORTED = [
@@ -68,9 +68,11 @@ async function drawHistory(history) {
     axis, { title: "Correlation", rangemode: "tozero" });
 }
 
-for (const command of document.querySelectorAll("#advice [data-from]")) {
-  command.append(folderOption("--from", "results", "results/fit"));
+for (const command of document.querySelectorAll("#advice [data-folder-option]")) {
+  command.append(folderOption(command.dataset.folderOption, "results", "results/fit"));
 }
+byId("served").hidden = !IS_SERVED;
+byId("served").querySelector("code").append(FOLDER);
 
 (async () => {
   await startMap();

@@ -20,6 +20,12 @@ function innerProducts(metric, factors, slider, multiplier) {
   return [totals[0][0], cross, power];
 }
 
+// The power of one province's field alone, for a multiplier of 1.
+function ownPower(factors, slider) {
+  const amounts = slider.parts.map((part) => [1, ...factors][part]);
+  return dot(amounts, slider.misfit.map((row) => dot(amounts, row, DATA.sliders.misfit.length)));
+}
+
 function scoresAt(...setting) {
   const [zero, cross, power] = innerProducts("misfit", ...setting);
   const [observed, shared, predicted] = innerProducts("field", ...setting);
@@ -75,10 +81,21 @@ class Trial {
     this.province = province;
     this.multiplier.set(province?.slider.multiplier ?? 1);
     const idle = !province?.slider.parts.length;
-    for (const id of ["multiplier", "multiplier-number", "best-multiplier"]) byId(id).disabled = idle;
+    for (const id of ["multiplier", "multiplier-number"]) byId(id).disabled = idle;
+    byId("best-multiplier").disabled = idle || !province.resolved;
     byId("multiplier-label").textContent =
       province ? `Multiplier of ${province.name}` : "Multiplier: select a province";
     this.update();
+  }
+
+  isMultiplied() {
+    return Boolean(this.province) && this.multiplier.value !== this.province.slider.multiplier;
+  }
+
+  // Only what differs from the run is offered, so that one paste can follow another.
+  settings() {
+    const settings = this.factors.filter((one) => one.value !== one.configured).map(({ key, value }) => [key, value]);
+    return this.isMultiplied() ? [...settings, [this.province.key, this.multiplier.value]] : settings;
   }
 
   scores(multiplier) {
@@ -94,24 +111,22 @@ class Trial {
   }
 
   update() {
-    const scores = this.scores(this.multiplier.value);
+    const scores = this.scores(this.multiplier.value), untouched = !this.settings().length;
     for (const [name, digits, better] of [["misfit", 4, -1], ["correlation", 3, 1]]) {
-      const change = Number((scores[name] - DATA.score[name]).toFixed(digits));
-      byId(`tried-${name}`).textContent = fixed(scores[name], digits);
+      const value = untouched ? DATA.score[name] : scores[name];
+      const change = value.toFixed(digits) - DATA.score[name].toFixed(digits); // as they are shown
+      byId(`tried-${name}`).textContent = fixed(value, digits);
       byId(`tried-${name}`).dataset.exact = scores[name];
       const verdict = change * better > 0 ? "better" : "worse";
       Object.assign(byId(`${name}-change`), change
         ? { textContent: `${signed(change, digits)}, ${verdict}`, className: verdict }
-        : { textContent: "as run", className: "" });
+        : { textContent: untouched ? "as run" : "no change", className: "" });
     }
     this.offer();
   }
 
-  // Only what differs from the run is offered, so that one paste can follow another.
   offer() {
-    const { province } = this, multiplied = Boolean(province) && this.multiplier.value !== province.slider.multiplier;
-    const settings = this.factors.filter((one) => one.value !== one.configured).map(({ key, value }) => [key, value]);
-    if (multiplied) settings.push([province.key, this.multiplier.value]);
+    const { province } = this, settings = this.settings();
     const options = settings.map(([key, value]) => `--set ${shellWord(`${key}=${value}`)}`);
     const lines = settings.map(([key, value]) => `${yamlText(key)}: ${value}\n`);
     if (DATA.fit && settings.length) {
@@ -120,19 +135,23 @@ class Trial {
     }
     showCommand("command", options);
     showCommand("config-lines", lines, "");
-    this.warn(multiplied, settings.length > multiplied);
+    this.warn();
     const adoptable = !DATA.fit && province?.suggested_multiplier != null;
     const adopt = `crustmag adopt suggestions${folderOption("--from", "results")}`;
     showCommand("adopt", adoptable ? [adopt, lastArgument(province.name)] : []);
   }
 
-  // A province's limit is known for the factors as run.
-  warn(multiplied, otherFactors) {
-    const { province, multiplier } = this;
-    const tooStrong = multiplied && !otherFactors &&
-      multiplier.value > province.slider.multiplier * (province.rock_limit ?? Infinity);
-    const text = this.factors.some(({ value, configured }) => value > Math.max(1, configured))
-      ? "A factor above 1 makes rocks more magnetic than their maximum." : tooStrong ? BEYOND_ROCKS : "";
+  // The selected province's field over that of the run. Its `rock_limit` is a multiple of the latter.
+  strengthening() {
+    const { slider } = this.province, power = (which) => ownPower(this.factors.map((one) => one[which]), slider);
+    return (Math.sqrt(power("value") / power("configured")) * this.multiplier.value) / slider.multiplier;
+  }
+
+  warn() {
+    const tooStrong = this.isMultiplied() && this.strengthening() > (this.province.rock_limit ?? Infinity);
+    const aboveOne = this.factors.some(({ value, configured }) => value > Math.max(1, configured));
+    const text = [tooStrong && BEYOND_ROCKS, aboveOne && "A factor above 1 makes rocks more magnetic than their maximum."]
+      .filter(Boolean).join(" ");
     Object.assign(byId("tried-caution"), { textContent: text, hidden: !text });
   }
 }

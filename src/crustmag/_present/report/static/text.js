@@ -46,9 +46,11 @@ const CLASSES = {
   oceanic: ["Oceanic", "#dbe9f3"],
   plateau: ["Plateau", "#8298cc"],
   fixed: ["Fixed VIS", "#9a948c"],
+  added: ["Added VIS", "#7a4f9e"],
 };
 
-const classOf = (province) => (province.class in CLASSES ? province.class : "fixed");
+const classOf = (province) =>
+  province.class in CLASSES ? province.class : province.add_vis == null ? "fixed" : "added";
 const className = (province) => CLASSES[classOf(province)][0];
 
 function swatch(kind) {
