@@ -1,5 +1,7 @@
 """No-data marks, spikes and units in a survey, and the units of what is written."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -80,7 +82,9 @@ def test_the_command_masks(summary, refusal):
     [({"units": "gammas"}, 1), ({"units": "pT"}, 1e3), ({"long_name": "TMI in µT"}, 1e-3)],
 )
 def test_units(read, attributes, scale):
-    np.testing.assert_allclose(read((scale * anomaly()).assign_attrs(attributes)), anomaly())
+    in_prose = "long_name" in attributes
+    with pytest.warns(InputWarning, match="converted from µT") if in_prose else nullcontext():
+        np.testing.assert_allclose(read((scale * anomaly()).assign_attrs(attributes)), anomaly())
 
 
 def test_depths_given_as_the_elevation(read):

@@ -10,6 +10,7 @@ import xarray
 
 from crustmag._base.errors import InputError
 from crustmag._io.grids.gdal import read_gdal
+from crustmag._io.grids.gxf import GxfHeader
 from crustmag._io.grids.raster import check_cell_count
 
 _HEADERS = {
@@ -40,11 +41,9 @@ def read_ascii(text: str, path: Path, driver: str, variable: str | None) -> xarr
                 raise InputError(f"{path.name}: the header needs {need}.")
         columns, rows = map(int, re.findall(r"(?i)n(?:cols|rows)\s+(\d{1,18})", header)[:2])
         check_cell_count(columns, rows, path.name)
-    said = {
-        key: [cell.strip('"') for cell in re.findall(r'"[^"]*"|[^\s,]+', line)]
-        for key, line in re.findall(r"^#(\w+)\s*\n(.+)", header, re.M)
-    }
-    is_compressed = said.get("GTYPE", ["0"]) != ["0"]
+    if gxf := GxfHeader(header, path.name) if driver == "GXF" else None:
+        text, header = gxf.plain + text[len(header) :], gxf.plain
+    is_compressed = gxf is not None and gxf.is_compressed
     checked = text[: len(header)] if is_compressed else text
     count = sum(
         len(_numbers(line.split(), f"{path.name}, line {number}"))
@@ -62,14 +61,7 @@ def read_ascii(text: str, path: Path, driver: str, variable: str | None) -> xarr
         grid.values[np.isclose(grid, float(mark[1]), rtol=1e-6, atol=0)] = np.nan
     if factor := re.search(r"multiplier:\s*(\S+)", header):  # GDAL passes over it
         grid.values *= float(factor[1])
-    if _numbers(said.get("ROTATION", []), path.name).any():
-        raise InputError(f"{path.name}: its rows are rotated. Resample it to rows that run east.")
-    transform = said.get("TRANSFORM", [])
-    if len(transform) > 1 and not is_compressed:  # GDAL applies it only to compressed values
-        grid.values = np.polyval(_numbers(transform[:2], path.name), grid.values)
-    grid.x.attrs["units"] = grid.y.attrs["units"] = "".join(said.get("UNIT_LENGTH", [])[:1])
-    units = " ".join(transform[2:]) or grid.units
-    return grid.assign_attrs(units=units, title=notes or " ".join(said.get("TITLE", [])))
+    return gxf.applied_to(grid) if gxf else grid.assign_attrs(title=notes)
 
 
 def _numbers(words: list[str], place: str) -> np.ndarray:

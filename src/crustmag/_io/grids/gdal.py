@@ -12,6 +12,7 @@ import numpy as np
 import xarray
 
 from crustmag._base.errors import InputError
+from crustmag._io.grids.ers import ers_transform
 from crustmag._io.grids.formats import offline, unknown_format
 from crustmag._io.grids.raster import READING, check_cell_count, choose_variable
 from crustmag._io.readings import Reading
@@ -41,6 +42,7 @@ def read_gdal(
             )
         band = _choose_band(file, variable, path.name)
         transform = file.transform  # of cell corners: GDAL has allowed for PixelIsPoint
+        transform = ers_transform(path, transform) if file.driver == "ERS" else transform
         if transform.is_identity:
             raise InputError(f"{path.name}: has no georeferencing. Export it as a GeoTIFF.")
         if transform.b or transform.d:

@@ -19,6 +19,8 @@ from crustmag._io.readings import Reading
 _SEPARATORS = (";", "|", "\t", ",", None)
 # A spreadsheet's #N/A or #DIV/0! does not start a comment.
 _COMMENT = re.compile(r"(^\s*[#%!>/]|\s#)(?!N/A|[A-Z/0]+[!?]).*")
+# Geosoft's XYZ files put such a row before the points of each flight line.
+_FLIGHT_LINE = re.compile(r"(?i)\s*(line|tie|trend|base|test|random|special)\s+[a-z]*\d\S*\s*$")
 _PROSE = re.compile(r"[:=]|\s(in|of|for|from|by|at|on)\s", re.IGNORECASE)
 _ROW_NUMBER = re.compile(r"(o|f|object|point)?_?id_?", re.IGNORECASE)
 # A comment, a title, or columns that a program has merely numbered.
@@ -32,6 +34,7 @@ def parse_point_table(text: str, source: str, variable: str | None) -> xarray.Da
     """The values by `line`, at `x` and `y`. Without headings the columns are x, y and value."""
     lines = text.replace("−", "-").split("\n")
     start = _find_first_row(lines[:_MOST_HEADER_LINES], source)
+    lines[:start] = ["" if _FLIGHT_LINE.match(line) else line for line in lines[:start]]
     separator = _separator(lines[start])
     first = _cells(lines[start], separator)
     heading, labels = _headings(lines[:start], first, source)
@@ -46,7 +49,7 @@ def parse_point_table(text: str, source: str, variable: str | None) -> xarray.Da
         except (ValueError, IndexError):
             row = []
         if not row or len(cells) != len(first) or (min(columns) and _COMMENT.match(line)):
-            if not any(_cells(line, separator)):
+            if not any(_cells(line, separator)) or _FLIGHT_LINE.match(line):
                 continue
             row = _untidy_row(line, separator, len(first), columns, f"{source}, line {number}")
         numbers.extend(row)

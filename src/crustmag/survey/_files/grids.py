@@ -2,6 +2,7 @@
 
 import errno
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
@@ -9,12 +10,14 @@ import numpy as np
 import xarray as xr
 
 from crustmag._base.errors import InputError, warn
+from crustmag._base.plausible import check_plausible
 from crustmag._base.units import metres_per, nanotesla_per
 from crustmag._base.vocabulary import vertical_sign
 from crustmag._io.grids.netcdf_lock import NETCDF_LOCK
 from crustmag._io.grids.read import read_raster
-from crustmag._io.grids.units import extremes, stated_unit
+from crustmag._io.grids.units import extremes, unit_and_basis
 from crustmag._io.grids.write import CF_ATTRIBUTES, cf_units
+from crustmag._io.readings import Values, report_reading
 from crustmag.survey._plane import WGS84, could_be_degrees, crs_of
 from crustmag.survey._ranges import require_positive
 from crustmag.survey._spikes import warn_of_spikes
@@ -41,7 +44,7 @@ def read_survey(
     path = Path(path)
     raster = read_raster(path, variable=variable, crs=crs)
     size_of = nanotesla_per if quantity == "anomaly" else _metres_per
-    unit = stated_unit(raster, size_of, WORDS[quantity], UNITS[quantity], path.name)
+    unit, basis = unit_and_basis(raster, size_of, WORDS[quantity], UNITS[quantity], path.name)
     if (scale := size_of(unit)) is None:
         raise InputError(
             f'{path.name}: its values are in "{unit}", but a grid of {quantity} must be '
@@ -60,7 +63,8 @@ def read_survey(
             raise InputError(f"{path.name}: no value is left by --mask-beyond {mask_beyond:g}.")
     cure = "--mask-beyond NT turns such cells into gaps. " if quantity == "anomaly" else ""
     kept = np.where(np.isnan(values), np.nan, raster.values)
-    extremes(kept, LARGEST_SENTINEL_FREE / scale, path.name, cure)
+    low, high = extremes(kept, LARGEST_SENTINEL_FREE / scale, path.name, cure)
+    check_plausible(quantity, values, path.name)
     if quantity == "anomaly":
         warn_of_spikes(values, raster.x, raster.y, path.name)
     system = raster.crs
@@ -68,6 +72,10 @@ def read_survey(
     if system is None and spacing < FINEST_SPACING_M and could_be_degrees(raster.x, raster.y):
         system = WGS84
         warn(f"{path.name}: names no coordinate system and is taken to be in degrees (--crs).")
+    span = f"x runs from {raster.x[0]:.10g} to {raster.x[-1]:.10g}"
+    span += f", and y from {raster.y[0]:.10g} to {raster.y[-1]:.10g}."
+    as_read = Values(quantity, unit, basis, low, high)
+    report_reading(replace(raster.reading, values=(as_read,), notes=(*raster.reading.notes, span)))
     attrs = {"units": UNITS[quantity], "source": path.name}
     if system is not None:
         attrs["crs"] = system.to_wkt()

@@ -1,0 +1,35 @@
+"""Where an ER Mapper header puts its grid. GDAL passes over a rotation, and MetersX and MetersY."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from crustmag._base.errors import InputError
+from crustmag._io.text import read_bytes
+
+if TYPE_CHECKING:
+    from affine import Affine
+
+_ENTRY = re.compile(r'^\s*(\w+)\s*=\s*"?([-+.:\deE]+)"?\s*$', re.MULTILINE)
+
+
+def ers_transform(header: Path, found: "Affine") -> "Affine":
+    """From a cell's column and row to its upper left corner. `found` is GDAL's."""
+    text = read_bytes(header).decode("latin-1")
+    said = {key.lower(): value for key, value in _ENTRY.findall(text)}
+    try:
+        if any(float(part) % 360 for part in said.get("rotation", "0").split(":")):
+            raise InputError(
+                f"{header.name}: its rows are rotated by {said['rotation']}. Resample it to rows "
+                "that run east, in the program that made it."
+            )
+        if not (found.is_identity and {"metersx", "metersy"} <= said.keys()):
+            return found
+        dx, dy = (float(said.get(f"{axis}dimension", 1)) for axis in "xy")
+        column, row = (float(said.get(f"registrationcell{axis}", 0)) for axis in "xy")
+        west, north = float(said["metersx"]) - column * dx, float(said["metersy"]) + row * dy
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(f"{header.name}: its header is damaged ({error}).") from None
+    return type(found)(dx, 0, west, 0, -dy, north)
