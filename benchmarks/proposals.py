@@ -10,14 +10,14 @@ from run import world_model
 import crustmag
 from crustmag._config.load import load_config
 from crustmag._model.fields import prepare_induction, prepare_scorer, read_main_field
-from crustmag._model.loading import load_inputs
+from crustmag._model.inputs import Inputs
 from crustmag._model.missing import missing_vis
 from crustmag._studies.propose.proposals import propose
 
 
 def main(name):
     config = load_config(name, {"propose.count": 25})
-    assembly, induction = load_inputs(config)[-1], prepare_induction(config, (16, 80))
+    assembly, induction = Inputs(config).assembly, prepare_induction(config, (16, 80))
     model, main_field = assembly.model, read_main_field(config)
     vis, residual = model.vis(), prepare_scorer(config).residual(model.coefficients(induction))
 

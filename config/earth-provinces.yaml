@@ -23,9 +23,14 @@ calibration:
 tests:
   kind: calibrated
   max_degree: 80
-  correlation: 0.5622
+  correlation: 0.56223739
   correlation_held_out: 0.5533
   correlation_regions_held_out: 0.5518
+  observed: MF7
+  min_degree: 16
+  observed_rms: 2.75220998
+  resolution: 0.25
+  checksum: 626.749252
 fit:
   parameters:
   - scales.remanence

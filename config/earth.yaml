@@ -51,9 +51,14 @@ calibration:
 tests:
   kind: calibrated
   max_degree: 80
-  correlation: 0.5343
+  correlation: 0.534290762
   correlation_held_out: 0.5093
   correlation_regions_held_out: 0.5009
+  observed: MF7
+  min_degree: 16
+  observed_rms: 2.75220998
+  resolution: 0.25
+  checksum: 563.018157
 fit:
   locked:
   - oceanic

@@ -27,10 +27,11 @@ from crustmag._cli.main import main
 from crustmag._config.load import load_config
 from crustmag._config.sources import credit, credits_in
 from crustmag._geology.description import CLASSES
+from crustmag._model.inputs import Inputs
+from crustmag._model.scoring import score_record
 from crustmag._present.qgis import styles as qgis_styles
 from crustmag._present.qgis.geopackage import write_layer
 from crustmag._project import starter
-from crustmag._project.watch.model import WarmModel
 
 pytestmark = pytest.mark.filterwarnings("error::crustmag.InputWarning")
 
@@ -112,9 +113,9 @@ def test_a_project_from_a_calibrated_model_has_its_scores_and_labels(tmp_path, b
     result = init(tmp_path, "--from", base)
     assert (result.exit_code, result.stderr) == (0, "")
     settings = {"grid.resolution": 1, "thickness_models": {}}
-    score = WarmModel().load(load_config(tmp_path, settings)).score
+    score = score_record(Inputs(load_config(tmp_path, settings)))
     with warnings.catch_warnings(action="ignore", category=crustmag.InputWarning):
-        expected = WarmModel().load(load_config(base, settings)).score
+        expected = score_record(Inputs(load_config(base, settings)))
     assert (score["tuned"], score["changed_since_tuning"]) == ("calibrated", False)
     for key in expected.keys() - {"by_degree", "unseen_degrees", "gap_km2", "overlap_km2"}:
         assert score[key] == pytest.approx(expected[key], abs=1e-9), key

@@ -15,7 +15,9 @@ if TYPE_CHECKING:
     from crustmag._present.results import plot, save
     from crustmag._runs.finished_run import load_run
     from crustmag._runs.steps import forward, run, score
+    from crustmag._studies.calibrate import calibrate
     from crustmag._studies.compare.comparison import compare
+    from crustmag._studies.fit import fit
     from crustmag._studies.region.study import region
 
 __all__ = [
@@ -23,7 +25,9 @@ __all__ = [
     "InputWarning",
     "Model",
     "Scores",
+    "calibrate",
     "compare",
+    "fit",
     "forward",
     "load_model",
     "load_run",
@@ -42,6 +46,8 @@ _HOMES = {
     "compare": "_studies.compare.comparison",
     "region": "_studies.region.study",
     "forward": "_runs.steps",
+    "calibrate": "_studies.calibrate",
+    "fit": "_studies.fit",
     "plot": "_present.results",
     "save": "_present.results",
     "run": "_runs.steps",

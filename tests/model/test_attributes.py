@@ -8,13 +8,14 @@ import pytest
 from shapely import box
 from small_world import LOWER, MIDDLE, UPPER, small_config, vis_at, write_crust, write_polygons
 
+import crustmag
 from crustmag import InputError, InputWarning
 from crustmag._config.load import load_config
-from crustmag._model.assembly import read_legend
-from crustmag._model.checking import check_inputs
-from crustmag._model.fitted import without_fit
-from crustmag._model.loading import load_inputs
-from crustmag._studies.tuning.stages import untouched_by_data
+from crustmag._model.edits import Edits
+from crustmag._model.inputs import Inputs
+from crustmag._model.model import inputs_of
+from crustmag._studies.check import check_inputs
+from crustmag._studies.tuning.blind import blind_to_data
 
 pytestmark = pytest.mark.filterwarnings("error::crustmag._base.errors.InputWarning")
 
@@ -109,9 +110,8 @@ def test_a_tables_multiplier_outranks_the_polygons(drawn):
 
 def test_a_refit_drops_a_polygons_fitted_multiplier(drawn):
     config = load_config("default", drawn(ARC | {"multiplier": 5, "correlation_held_out": 0.4}))
-    features = load_inputs(config)[2].pieces.features
-    for adjust, multiplier in ((None, 5), (without_fit, None)):
-        legend = read_legend(config, features, adjust)
+    for edits, multiplier in ((Edits(), 5), (Edits(multipliers=()), None)):
+        legend = Inputs(config, edits).legend
         assert legend.provinces["a"].description.multiplier == multiplier
 
 
@@ -187,7 +187,7 @@ def test_an_edit_that_the_held_out_tests_leave_out_is_not_called_idle(tmp_path):
     edit = write_polygons(tmp_path / "e.json", ({"add_vis": 1, "derived": "proposed"}, BLOCK))
     config = load_config("default", small_config(tmp_path) | {"edits": edit})
     with pytest.warns(InputWarning, match="leave out 1 edit") as caught:
-        untouched_by_data(config, load_inputs(config)[2])
+        blind_to_data(Inputs(config))
     assert len(caught) == 1
 
 
@@ -205,5 +205,6 @@ def test_a_first_row_for_all_polygons_and_a_model_without_rocks(tmp_path):
 @pytest.mark.usefixtures("data_dir")
 def test_the_published_map_is_read_without_a_warning():
     warnings.simplefilter("error", InputWarning)
-    _, _, assembly = load_inputs(load_config("provinces", {"grid.resolution": 2}))
-    assert assembly.pieces.gap_km2 == pytest.approx(11_618, abs=1)
+    assert inputs_of(
+        crustmag.load_model("provinces", {"grid.resolution": 2})
+    ).pieces.gap_km2 == pytest.approx(11_618, abs=1)

@@ -12,10 +12,10 @@ from crustmag._field.coefficients import Coefficients
 from crustmag._field.harmonics import vertical_field_on_rings
 from crustmag._field.scores import Scorer, vertical_field_weights
 from crustmag._model.fields import prepare_induction
-from crustmag._model.loading import load_inputs
+from crustmag._model.inputs import Inputs
 from crustmag._studies.diagnose.ranking import suggest
 from crustmag._studies.ensemble.moments import Moments
-from crustmag._studies.tuning.held_out import Evidence, Stage, _nodes, regions
+from crustmag._studies.tuning.held_out import CrossValidation, Stage, _nodes, regions
 from crustmag._studies.tuning.solver import Unknowns
 
 COUNT = 120
@@ -28,7 +28,7 @@ KINDS = np.array(["old", "young", "sea"] * (COUNT // 3))
 def responses():
     """Those of the strongest provinces."""
     config = load_config("default", {"grid.resolution": 2, "degrees.max": 60})
-    every = load_inputs(config)[-1].model.province_responses(prepare_induction(config, (16, 60)))
+    every = Inputs(config).linear.province_responses(prepare_induction(config, (16, 60)))
     return every[np.argsort(every**2 @ WEIGHTS)[-COUNT:]]
 
 
@@ -38,7 +38,9 @@ def noise(responses, seed, share):
 
 
 def evidence(responses, observed):
-    return Evidence(responses, Scorer(Coefficients(observed, 16, 60), 400.0, (16, 30)), 200.0, 0)
+    return CrossValidation(
+        responses, Scorer(Coefficients(observed, 16, 60), 400.0, (16, 30)), 200.0, 0
+    )
 
 
 def each_alone(damping=None, lower=0.0, upper=np.inf):

@@ -21,7 +21,7 @@ from crustmag._geology.rasterise import rasterise
 from crustmag._geology.sphere import area_km2, onto_sphere
 from crustmag._io.gauss.read import read_coefficients
 from crustmag._model.convert import to_pyshtools
-from crustmag._model.loading import load_inputs
+from crustmag._model.inputs import Inputs
 from crustmag._studies.propose.amounts import fit_amounts, standard_errors
 from crustmag._studies.propose.proposals import check_can_propose, propose, write_proposals
 from crustmag._studies.propose.search import find_outlines
@@ -55,7 +55,7 @@ def proposals_for(folder, mapped, hidden, count=1, **changes):
     truth.coefficients.to_file(folder / "truth.sh")
     keys |= {"observed": folder / "truth.sh", "propose.count": count}
     config = load_config("default", keys)
-    return keys, *propose(config, load_inputs(config)[-1])
+    return keys, *propose(Inputs(config))
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_a_planted_body_comes_back_first(tmp_path, lon, lat, width_km, height_km
     observed = Coefficients(2 * planted + 0.3 * like_the_real_field(1), 16, 80)
     to_pyshtools(observed, 2005).to_file(tmp_path / "truth.sh")
     config = load_config("default", keys | {"observed": tmp_path / "truth.sh"})
-    record, (found, *_) = propose(config, load_inputs(config)[-1])
+    record, (found, *_) = propose(Inputs(config))
     assert area_km2(found & body) / area_km2(found | body) > 0.8
     first = record["proposals"][0]
     assert first["add_vis"] == pytest.approx(2, abs=0.5)
@@ -126,7 +126,7 @@ def test_the_search_does_not_see_the_degrees_above_the_band(tmp_path):
         model.to_file(tmp_path / "data.sh")
         keys = {"observed": tmp_path / "data.sh", "scoring.max_degree": 40, "propose.count": 3}
         config = load_config("default", small_config(tmp_path) | keys)
-        found.append(propose(config, load_inputs(config)[-1])[0])
+        found.append(propose(Inputs(config))[0])
     assert found[0]["proposals"] == found[1]["proposals"]
     tests = [one["after"]["correlation_unseen_degrees"] for one in found]
     assert tests[0] == pytest.approx(-tests[1])
@@ -259,7 +259,7 @@ def test_a_model_that_takes_no_edits_is_refused(changes, words):
 @pytest.mark.filterwarnings("ignore::crustmag.InputWarning")
 def test_proposals_for_the_earth_hold_on_degrees_that_they_never_saw(data_dir):
     config = load_config("earth-provinces", {"grid.resolution": 0.5})
-    record, outlines = propose(config, load_inputs(config)[-1])
+    record, outlines = propose(Inputs(config))
     rows, after = record["proposals"], record["after"]
     assert len(rows) == 25
     assert after["correlation"] >= 0.71

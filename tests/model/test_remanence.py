@@ -17,7 +17,7 @@ from crustmag._config.load import load_config
 from crustmag._field.harmonics import vertical_field
 from crustmag._field.induction import Induction
 from crustmag._io.gauss.read import read_coefficients
-from crustmag._model.loading import load_inputs
+from crustmag._model.inputs import Inputs
 from crustmag._model.remanence import read_ocean_floor, read_polarities
 from crustmag._sources.linear import LinearModel
 from crustmag._sources.remanence import OceanFloor, Timescale, ocean_parts, ocean_remanence
@@ -224,13 +224,13 @@ def test_a_member_with_drawn_depths_is_the_model_configured_with_them(tmp_path):
     }
     config = load_config("default", fixed | {"ensemble.ranges": ranges})
     draws, model = prepare_draws(
-        config.ensemble.model_dump()["ranges"], config, load_inputs(config)[2]
+        config.ensemble.model_dump()["ranges"], config, Inputs(config).assembly
     )
     keys, values = [draw.name for draw in draws], np.concatenate(draw_member(draws, 0, 0))
     member, weights = member_maker(config, model, keys)(values)
 
     drawn = dict(zip(keys, values.tolist(), strict=True))
-    configured = load_inputs(load_config("default", fixed | drawn))[2].model
+    configured = Inputs(load_config("default", fixed | drawn)).linear
     assert len(drawn) == 10 and np.abs(configured.remanence()).max() > 1e4
     np.testing.assert_allclose(member.remanence(weights), configured.remanence(), atol=1)
     np.testing.assert_allclose(member.vis(weights), configured.vis())
@@ -256,4 +256,4 @@ def test_settings_that_cannot_be_meant_are_refused(settings, problem):
 )
 def test_a_key_of_another_kind_of_remanence_is_not_passed_over(tmp_path, settings):
     with pytest.warns(crustmag.InputWarning, match=f"{next(iter(settings))}: changes nothing"):
-        load_inputs(load_config("default", small_config(tmp_path) | settings))
+        Inputs(load_config("default", small_config(tmp_path) | settings)).check()

@@ -17,14 +17,12 @@ from crustmag import InputError, InputWarning
 from crustmag._cli.main import main
 from crustmag._config.keys import flatten
 from crustmag._config.load import load_config
-from crustmag._config.schema import Config
 from crustmag._io.gauss.write import write_shc
-from crustmag._model.assembly import assemble, read_legend
 from crustmag._model.fields import prepare_induction, read_observed
-from crustmag._model.fitted import fitted_settings, with_fit
-from crustmag._model.loading import load_inputs
-from crustmag._model.scoring import score_run
-from crustmag._studies.fit import fit_run
+from crustmag._model.inputs import Inputs
+from crustmag._model.model import inputs_of
+from crustmag._model.scoring import score_record
+from crustmag._present.results.fit import fit_record
 
 COARSE = {"grid.resolution": 2, "degrees.max": 45}
 BY_CLASS = COARSE | {"fit.by": "class"}
@@ -34,21 +32,14 @@ BANGUI = shapely.box(14, 2, 24, 8)
 
 
 def fit(name, overrides):
-    """What the fit found, the fitted model, and that model's scores."""
-    config = load_config(name, overrides)
-    start = load_inputs(config)[-1]
-    shared = start.crust.thickness, start.model.other_sources
-    found = fit_run(config, start.pieces, *shared)
-    config = Config.model_validate(fitted_settings(config.model_dump(), found))
-    legend = read_legend(config, start.pieces.features, lambda tables: with_fit(found, tables))
-    fitted = assemble(config, start.pieces, legend, *shared)
-    return found, fitted.model, scores_of(config, fitted, found)
+    """The content of fit.json, the fitted model, and that model's scores."""
+    result = crustmag.fit(crustmag.load_model(name, overrides))
+    found, fitted = fit_record(result), inputs_of(result.model)
+    return found, fitted.linear, score_record(fitted, found)
 
 
-def scores_of(config, assembly=None, found=None):
-    assembly = assembly or load_inputs(config)[-1]
-    field = assembly.model.coefficients(prepare_induction(config, config.scored_degrees))
-    return score_run(config, assembly, field, found)
+def scores_of(config):
+    return score_record(Inputs(config))
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +59,7 @@ def test_the_fitted_model_has_the_scores_of_its_fit(by_class):
 
 
 def test_a_fit_by_class_honours_locks_and_bounds():
-    provinces = load_inputs(load_config("default", COARSE))[-1].model.provinces
+    provinces = Inputs(load_config("default", COARSE)).linear.provinces
     craton = next(one for one in provinces if one.description.crust_class == "archean")
     settings = {"by": "class", "locked": ["Oceanic", craton.name], "bounds": {"arc": [1.5, 2]}}
     found, *_ = fit("default", COARSE | {"fit": settings})
@@ -100,7 +91,7 @@ def test_the_level_gives_the_oceans_back_their_measured_vis():
     found, model, scores = fit("default", COARSE | {"fit.by": "type"})
     oceans = [row for name, row in found["provinces"].items() if "normal oceanic" in name.lower()]
     assert max(row["multiplier"] for row in oceans) < 0.7
-    before = load_inputs(load_config("default", COARSE))[-1].model.vis()
+    before = Inputs(load_config("default", COARSE)).linear.vis()
     open_sea = np.isclose(before, OCEAN_VIS)
     areas = np.broadcast_to(model.grid.cell_areas_km2[:, None], before.shape)[open_sea]
     assert np.average(model.vis()[open_sea], weights=areas) == pytest.approx(OCEAN_VIS, abs=0.01)
@@ -178,7 +169,7 @@ def test_the_scales_of_a_ready_grid_s_other_sources_can_be_fitted(tmp_path):
     truth = load_config(
         "default", planted | {"scales.ocean_crust": 0.7, "scales.ocean_mantle": 0.2}
     )
-    field = load_inputs(truth)[-1].model.coefficients(prepare_induction(truth, (16, 45)))
+    field = Inputs(truth).linear.coefficients(prepare_induction(truth, (16, 45)))
     write_shc(tmp_path / "truth.shc", field, epoch=2020.0)
     found, *_ = fit("default", planted | {"observed": tmp_path / "truth.shc"})
     assert list(found["parameters"].values()) == pytest.approx([0.7, 0.2], abs=1e-3)
@@ -211,7 +202,7 @@ def test_the_shipped_calibrations_are_those_of_their_command(
     )
     numbers = {key for key, value in expected.items() if isinstance(value, float)}
     assert made == {
-        k: pytest.approx(v, abs=0.002) if k in numbers else v for k, v in expected.items()
+        k: pytest.approx(v, abs=0.002, rel=1e-4) if k in numbers else v for k, v in expected.items()
     }
 
     with warnings.catch_warnings(action="ignore"):
@@ -250,7 +241,7 @@ def test_calibrate_overwrites_nothing_unasked(tmp_path, monkeypatch):
 
 def test_in_a_calibrated_model_stronger_rocks_raise_vis_and_a_drawn_body_is_as_stated(tmp_path):
     model, paper = (crustmag.load_model(name, COARSE) for name in ("earth", "default"))
-    provinces = load_inputs(load_config("earth", COARSE))[-1].model.provinces
+    provinces = Inputs(load_config("earth", COARSE)).linear.provinces
     for name in {one.description.crust_class: one.name for one in provinces}.values():
         means = []
         for susceptibility in (0.02, 0.08):

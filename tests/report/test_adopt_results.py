@@ -10,9 +10,8 @@ from click.testing import CliRunner
 
 from crustmag._cli.main import main
 from crustmag._config.load import load_config
-from crustmag._model.fields import prepare_induction
-from crustmag._model.loading import load_inputs
-from crustmag._model.scoring import score_run
+from crustmag._model.inputs import Inputs
+from crustmag._model.scoring import score_record
 
 
 @pytest.fixture
@@ -25,10 +24,7 @@ def adopt(refined, tmp_path, monkeypatch):
 
 
 def scores():
-    config = load_config("config.yaml")
-    assembly = load_inputs(config)[2]
-    coefficients = assembly.model.coefficients(prepare_induction(config, config.scored_degrees))
-    return score_run(config, assembly, coefficients)
+    return score_record(Inputs(load_config("config.yaml")))
 
 
 def test_a_whole_fit_gives_its_scores(refined, adopt):

@@ -29,8 +29,8 @@ from crustmag._cli.main import main
 from crustmag._geology.features import Feature
 from crustmag._geology.world import PolygonLayer, draw_map, paint_edits
 from crustmag._model import loading
+from crustmag._model.repainting import Painter
 from crustmag._project.watch import changes, folder
-from crustmag._project.watch.painting import Painter
 from crustmag._project.watch.session import Session
 from crustmag._project.watch.waiting import wakings
 

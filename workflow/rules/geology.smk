@@ -42,7 +42,7 @@ rule paint_edits:
     """Paint the edits over the map."""
     input:
         files("edits"),
-        map=lambda wildcards: CACHED[wildcards.model]["drawn"],
+        drawn=lambda wildcards: CACHED[wildcards.model]["drawn"],
     output:
         map=f"{CACHE}/{{model}}/edited.npz",
     log:

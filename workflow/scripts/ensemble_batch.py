@@ -3,4 +3,4 @@ from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     draws, members = job.params.draws, job.params.members
-    write_batch(job.config, job.assembly(), draws, members, job.threads, job.output.batch)
+    write_batch(job.config, job.inputs.assembly, draws, members, job.threads, job.output.batch)

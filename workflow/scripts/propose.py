@@ -4,7 +4,7 @@ from crustmag._runs.workflow.job import running
 from crustmag._studies.propose.proposals import propose, write_proposals
 
 with running(snakemake) as job:
-    record, outlines = propose(job.config, job.assembly())
+    record, outlines = propose(job.inputs)
     write_proposals(job.output.layer, record["proposals"], outlines)
     origin = provenance(job.params.settings, job.params.origin, fitted=False)
     write_json(job.output.record, record | {"provenance": origin})

@@ -2,4 +2,4 @@ from crustmag._runs.field import write_score_of_grid
 from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
-    write_score_of_grid(job.config, job.input.grid, job.output.score)
+    write_score_of_grid(job.inputs, job.input.grid, job.output.score)

@@ -3,4 +3,4 @@ from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
     keys = job.params.linear_keys
-    write_responses(job.config, job.assembly(), keys, job.threads, job.output.responses)
+    write_responses(job.config, job.inputs.assembly, keys, job.threads, job.output.responses)

@@ -7,6 +7,8 @@ import warnings
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from numbers import Real
+from typing import Any
 
 _gathered: ContextVar[list[str] | None] = ContextVar("gathered", default=None)
 _MOST_ALIKE = 3
@@ -65,6 +67,14 @@ def placed(place: str) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(*(f"{place}: {problem}" for problem in error.problems)) from None
+
+
+def expect(value: Any, kind: type, what: str, wanted: str) -> None:
+    """Refuse an argument of the wrong type. For `float`, any real number will do, NumPy's too."""
+    if kind is float:
+        value = value.item() if getattr(value, "shape", None) == () else value
+    if isinstance(value, bool) or not isinstance(value, Real if kind is float else kind):
+        raise InputError(f"{what} must be {wanted}, not {type(value).__name__}.")
 
 
 def did_you_mean(word: str, options: Iterable[str], *, list_up_to: int = 12) -> str:

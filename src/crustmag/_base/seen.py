@@ -11,7 +11,8 @@ from typing import NamedTuple, Self
 
 # The name of the attribute, tag or header field that holds the text.
 SEEN_KEY = "derived_from_observed_field"
-_USE = re.compile(r"(?P<step>.+?) from (?P<data>.+?)(?:, degrees (?P<low>\d+)-(?P<high>\d+))?")
+_USE = re.compile(r"(?P<step>.+?) (?:from|to) (?P<data>.+?)(?:, degrees (?P<band>\d+-\d+))?")
+_TAG = re.compile(r" \([0-9a-f]+\)$")  # by which `adopt` tells one result from another
 
 
 class Use(NamedTuple):
@@ -31,9 +32,11 @@ class Use(NamedTuple):
     @classmethod
     def parse(cls, text: str) -> Self:
         """Any text counts as a mark, since users write their own."""
-        if not (found := _USE.fullmatch(text := " ".join(text.split()))):
+        text = _TAG.sub("", " ".join(text.split()))
+        if not (found := _USE.fullmatch(text)):
             return cls(text)
-        degrees = (int(found["low"]), int(found["high"])) if found["low"] else None
+        low, _, high = (found["band"] or "").partition("-")
+        degrees = (int(low), int(high)) if low else None
         data = None if found["data"] == "the observed field" else found["data"]
         return cls(found["step"], data, degrees)
 
@@ -66,6 +69,14 @@ class Seen:
     def max_degree(self) -> int:
         """The highest degree that any step is known to have seen, or 0."""
         return max((use.degrees[1] for use in self.uses if use.degrees), default=0)
+
+    @property
+    def label(self) -> str | None:
+        """What scores call a model that holds this: "calibrated", "fitted" or "adopted"."""
+        steps = {use.step for use in self.uses}
+        if steps - {"calibrated", "fitted"}:
+            return "adopted"
+        return "fitted" if "fitted" in steps else "calibrated" if steps else None
 
     def metadata(self) -> dict[str, str]:
         """For a file's attributes or an array's. Empty if nothing was seen."""

@@ -8,11 +8,6 @@ import click
 
 from crustmag._cli.config import CONFIG_HELP, SET, chosen_config
 
-_HEADING = """\
-# Written by `crustmag calibrate`. The numbers under `scales` and `calibration` were fitted to the
-# observed field, so quote this model's correlation with the held-out ones under `tests`.
-"""
-
 
 @click.command(epilog=CONFIG_HELP)
 @click.argument("config", required=False)
@@ -41,9 +36,11 @@ def calibrate(
     from crustmag._base.bundle import CONFIGS
     from crustmag._base.errors import InputError
     from crustmag._config.load import find_config, load_config, parse_assignments
-    from crustmag._config.yaml_file import to_yaml
-    from crustmag._io.atomic import write_text
-    from crustmag._studies import calibrate as calibration
+    from crustmag._model.inputs import Inputs
+    from crustmag._model.model import Model, inputs_of
+    from crustmag._present.results.calibrate import HEADING
+    from crustmag._present.results.model_files import write_config
+    from crustmag._studies import calibrate as study
 
     name = chosen_config(config)
     parent = load_config(name)
@@ -57,20 +54,11 @@ def calibrate(
     if out.exists() and not overwrite:
         raise InputError(f"{out}: exists. Give --out another name, or add --overwrite.")
 
-    calibrated, scores = calibration.calibrate(start)
-    written = {"extends": name} | calibration.changes(parent, calibrated, out.absolute().parent)
-    write_text(out, _HEADING + to_yaml(written, key_per_line=True))
-
-    rows = {
-        "in sample": scores["correlation"],
-        "regions held out": scores["correlation_regions_held_out"],
-        "coefficients held out": scores["correlation_held_out"],
-    }
-    if unseen := scores["unseen_degrees"]:
-        rows["unseen degrees {}-{}".format(*unseen["degrees"])] = unseen["correlation"]
-    click.echo(f"Calibrated {scores['numbers']} numbers. Correlation with the observed field:")
-    for title, value in rows.items():
-        click.echo(f"  {title:<24}{value:6.3f}")
-    if not unseen:
+    inputs = Inputs(start)
+    inputs.check()
+    result = study.calibrate(Model(inputs))
+    write_config(out, inputs_of(result.model).config, HEADING, parent, name)
+    click.echo(result)
+    if not result.unseen:
         click.echo("Neither the observed model nor the grid leaves unseen degrees to test on.")
     click.echo(f"Config: {out}")

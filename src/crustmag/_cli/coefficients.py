@@ -5,13 +5,15 @@ from pathlib import Path
 
 import click
 
-from crustmag._base.errors import InputError
+from crustmag._base.errors import InputError, warn
 
 _LMIN = click.option("--lmin", default=16, show_default=True, help="The lowest degree.")
 _LMAX = click.option("--lmax", default=80, show_default=True, help="The highest degree.")
 _EPOCH = click.option(
     "--epoch", default=2005.0, show_default=True, help="The year at which field models are taken."
 )
+
+_SCORES = ("misfit", "misfit_zero_model", "correlation", "best_scale")
 
 
 @click.command()
@@ -73,7 +75,7 @@ def score(model: str, observed: str, as_json: bool, lmin: int, lmax: int, epoch:
     MODEL and the observed model are SHC, COF or `n m g h` files, or names of datasets.
     """
     from crustmag._config.sources import find_file
-    from crustmag._io.gauss.read import read_coefficients, warn_if_in_sample
+    from crustmag._io.gauss.read import read_coefficients
     from crustmag._io.results import FORMAT
     from crustmag._model.single_steps import standard_scorer
 
@@ -81,9 +83,10 @@ def score(model: str, observed: str, as_json: bool, lmin: int, lmax: int, epoch:
     predicted, seen = (read_coefficients(path, epoch=epoch, from_degree=lmin) for path in paths)
     scorer = standard_scorer(seen, (lmin, lmax))
     scores = scorer.score(predicted).to_dict()
-    warn_if_in_sample(paths[0])
+    if predicted.seen:
+        warn(f"{paths[0].name}: is {predicted.seen}, so its scores are in sample.")
     if as_json:
         more = {**scorer.describe(), "by_degree": scorer.by_degree(predicted)}
         click.echo(json.dumps({"format": FORMAT, **scores, **more}, indent=2))
     else:
-        click.echo("\n".join(f"{name:18} {value:.4f}" for name, value in scores.items()))
+        click.echo("\n".join(f"{name:18} {scores[name]:.4f}" for name in _SCORES))

@@ -99,7 +99,7 @@ def propose(count: int | None, assignments: tuple[str, ...], **options: Any) -> 
 @SET
 def check(config: str | None, assignments: tuple[str, ...]) -> None:
     """Read and validate every input, without running."""
-    from crustmag._model.checking import check_inputs
+    from crustmag._studies.check import check_inputs
 
     click.echo(check_inputs(_load(config, assignments, {})))
 

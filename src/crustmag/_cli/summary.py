@@ -6,16 +6,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from crustmag._field.scores import comparable
 from crustmag._io.results import read_json
 from crustmag._present.text import proposals, verdict, wording
-from crustmag._present.text.advice import Advice, advise, same_measure, sweep_finding
+from crustmag._present.text.advice import Advice, advise, sweep_finding
 from crustmag._present.text.wording import correlation_phrase, correlation_text, tuning, tuning_text
 from crustmag._runs.outcome import Outcome
 
 Record = Mapping[str, Any]
 
 # Two scores can be compared only if these agree.
-_DEFINITION = ("misfit_zero_model", "degrees", "altitude_km")
+
 _MOST_PROPOSALS = 10
 
 
@@ -91,12 +92,11 @@ def _score_rows(outcome: Outcome) -> Iterator[tuple[str, Record]]:
         yield labelled("before the fit", score)
     else:
         yield labelled("as configured", score)
-        alike = earlier and all(earlier[key] == score[key] for key in _DEFINITION)
-        if earlier and alike and _scores(earlier) != _scores(score):
+        if earlier and comparable(earlier, score) and _scores(earlier) != _scores(score):
             yield labelled("last run", earlier)
     if outcome.parent:
         then = outcome.parent["scores"]
-        other_data = ", on other data" * (not same_measure(score, then))
+        other_data = ", on other data" * (not comparable(score, then))
         yield labelled(f'iteration "{outcome.parent["name"]}"{other_data}', then)
     if outcome.published:
         yield "published VIS grid", outcome.published

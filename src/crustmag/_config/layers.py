@@ -139,9 +139,9 @@ def _merge(
 
 def _replaces(path: KeyPath, value: Mapping[str, Any]) -> bool:
     is_source = path[0] in sources.SOURCE_KINDS and ("path" in value or not value)
-    return (
-        path in _REPLACED_WHOLE or is_source or (path[0] == "thickness_models" and len(path) == 2)
-    )
+    is_model = path[0] == "thickness_models" and len(path) == 2
+    is_new_test = path == ("tests",) and "kind" in value
+    return path in _REPLACED_WHOLE or is_source or is_model or is_new_test
 
 
 def _full_form(key: str, value: Any, folder: Path, layer: Settings) -> Any:

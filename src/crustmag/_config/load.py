@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from crustmag._base.bundle import CONFIGS
-from crustmag._base.errors import InputError, InputWarning, did_you_mean, warn
+from crustmag._base.errors import InputError, InputWarning, did_you_mean, expect, warn
 from crustmag._config.keys import split_key
 from crustmag._config.layers import Settings, appends
-from crustmag._config.schema import Config
+from crustmag._config.schema import Config, partial_config
 from crustmag._config.sources import label, sources_in
 from crustmag._config.validate import validate
 from crustmag._config.yaml_file import parse_yaml, read_yaml
@@ -28,13 +28,33 @@ def load_config(
     origin: str = "overrides",
 ) -> Config:
     """Check and resolve a config. `overrides` has dotted keys; `origin` names it in messages."""
-    settings = _read(_find(os.fspath(config), Path.cwd(), ""), ())
-    if overrides:
-        paths = [split_key(str(key)) for key in overrides]
-        places = {path[: depth + 1]: origin for path in paths for depth in range(len(path))}
-        before, settings = settings, settings.overlaid(overrides, places, Path.cwd())
-        if origin == "--set":
-            _warn_of_dropped_edits(before, settings)
+    if not isinstance(config, os.PathLike):
+        expect(config, str, "The config", "a name or a path")
+    before = _read(_find(os.fspath(config), Path.cwd(), ""), ())
+    settings = _overlaid(before, overrides, origin) if overrides is not None else before
+    if origin == "--set":
+        _warn_of_dropped_edits(before, settings)
+    return _checked(settings)
+
+
+def overridden(config: Config, overrides: Mapping[str, Any]) -> Config:
+    """A config with further overrides. A job's, which has only some keys, stays so."""
+    settings = _overlaid(Settings(config.model_dump()), overrides, "overrides")
+    if vars(config).keys() != Config.model_fields.keys():
+        return partial_config(settings.tree)
+    if "vis" in overrides and settings.tree["sweep"] == load_config().sweep:
+        settings.places["sweep",] = _DEFAULT_PLACE
+    return _checked(settings)
+
+
+def _overlaid(settings: Settings, overrides: Mapping[str, Any], origin: str) -> Settings:
+    expect(overrides, Mapping, "The overrides", 'a dictionary, such as {"factors.arc": 0.4}')
+    paths = [split_key(str(key)) for key in overrides]
+    places = {path[: depth + 1]: origin for path in paths for depth in range(len(path))}
+    return settings.overlaid(overrides, places, Path.cwd())
+
+
+def _checked(settings: Settings) -> Config:
     if settings.tree.get("vis") and settings.place(("sweep",)).startswith(_DEFAULT_PLACE):
         # A ready grid has no factors, so the default sweep scales it as a whole.
         steps = {"start": 0.0, "stop": 2.0, "step": 0.2}

@@ -173,13 +173,22 @@ class Scales(Section):
 
 
 class Tests(Section):
-    """The correlations of a calibration or a fit when it was made."""
+    """The correlations of a calibration or a fit, and what they were measured on.
+
+    `observed_rms` is that of the scored vertical field in nT, so it differs for other data, degrees
+    or altitudes. `checksum` differs for another model, on whatever grid.
+    """
 
     kind: Literal["calibrated", "fitted"]
     max_degree: Degree
     correlation: Number
     correlation_held_out: Number
     correlation_regions_held_out: Number
+    observed: str | None = None
+    min_degree: Degree | None = None
+    observed_rms: Number | None = None
+    resolution: Number | None = None
+    checksum: Number | None = None
 
 
 class Calibration(Section):

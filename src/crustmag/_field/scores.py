@@ -1,6 +1,8 @@
 """How well predicted coefficients match observed ones."""
 
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -20,8 +22,10 @@ class Scores:
     `misfit` (nT²) is equation 2.1 of Hemant (2003) and `misfit_zero_model` that of no crust.
     `correlation` is area-weighted, of the vertical field at satellite altitude. `best_scale` is
     the multiplier of the whole model that minimises `misfit`. If the model was `tuned`
-    ("calibrated", "fitted" or "adopted"), these scores are in sample. The held-out correlations
-    are then those of the calibration or fit, and do not follow later edits.
+    ("calibrated", "fitted" or "adopted"), these scores are in sample, and `seen` says which
+    step saw which data. The held-out correlations are then those of the calibration or fit. They
+    are absent if they were measured on other data, and `changed_since_tuning` is true if they were
+    measured on an earlier model. `correlation_unseen_degrees` is that above all degrees seen.
     """
 
     misfit: float
@@ -31,10 +35,32 @@ class Scores:
     correlation_held_out: float | None = None
     correlation_regions_held_out: float | None = None
     tuned: str | None = None
+    changed_since_tuning: bool | None = None
+    seen: str | None = None
+    correlation_unseen_degrees: float | None = None
+
+    def __repr__(self) -> str:
+        return f"Scores({', '.join(f'{name}={one!r}' for name, one in self.to_dict().items())})"
 
     def to_dict(self) -> dict[str, Any]:
         """The scores that apply."""
-        return {name: value for name, value in asdict(self).items() if value is not None}
+        return {name: value for name, value in vars(self).items() if value is not None}
+
+
+def scores_in(record: Mapping[str, Any]) -> Scores:
+    """The scores in the content of a score.json."""
+    return Scores(**{one.name: record[one.name] for one in fields(Scores) if one.name in record})
+
+
+def comparable(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
+    """Whether two records of scores rest on the same data, degrees and altitude.
+
+    The zero model's misfit stands for the data. What an old record lacks is taken to agree.
+    """
+    shared = (
+        {"misfit_zero_model", "degrees", "misfit_degrees", "altitude_km"} & {*first} & {*second}
+    )
+    return all(np.allclose(first[key], second[key], rtol=1e-9, atol=0) for key in shared)
 
 
 def vertical_field_weights(lmin: int, lmax: int, altitude_km: float) -> Array:
@@ -120,9 +146,23 @@ class Scorer:
         )
 
     def score(self, model: Coefficients) -> Scores:
-        scores = self.inner_products(self.in_band(model)).scores(np.ones((1, 1)))
-        numbers: dict[str, Any] = {name: float(values[0]) for name, values in scores.items()}
-        return Scores(**numbers)
+        """The scores, labelled if the coefficients have seen the observed field."""
+        observed, predicted = self.observed.values, self.in_band(model)
+        weighted, zero = self.misfit_weights * predicted, self.misfit_weights @ observed**2
+        power = weighted @ predicted
+        return Scores(
+            misfit=float(self.misfit_weights @ (observed - predicted) ** 2),
+            misfit_zero_model=float(zero),
+            correlation=correlation(observed, predicted, self.field_weights),
+            best_scale=float(_ratio(weighted @ observed, power, zero, power)),
+            tuned=model.seen.label,
+            seen=str(model.seen) or None,
+        )
+
+    @cached_property
+    def observed_rms(self) -> float:
+        """The root mean square of the observed vertical field in nT, as scored."""
+        return float(np.sqrt(self.field_weights @ self.observed.values**2))
 
     def maps(self, model: Coefficients) -> dict[str, Array]:
         """The `observed`, `predicted` and `residual` vertical field (down) in nT, as scored."""

@@ -1,95 +1,75 @@
-"""The slow parts of a model on disk, as plain arrays and JSON: opening them never runs code."""
+"""The one cache of a model: the result of each slow step, kept while its config keys stay."""
 
-import json
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict
-from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, TypeVar
 
-import numpy as np
-
-from crustmag._base.grid import Grid
 from crustmag._config.schema import Config
-from crustmag._geology.coverage import Coverage
-from crustmag._geology.features import Feature
-from crustmag._model.assembly import Assembly, Pieces, assemble, read_legend
-from crustmag._model.fitted import with_fit
-from crustmag._model.grids import thickness_models
-from crustmag._sources.parts import Part, read_parts
+from crustmag._model.stamps import Stamps, own_files, stamps
 
-if TYPE_CHECKING:
-    from crustmag._geology.world import WorldMap
+T = TypeVar("T")
 
-_RUNS = ("offsets", "starts", "lengths", "shares")
-
-
-def load_assembly(
-    config: Config,
-    world: Path | None,
-    layers: Sequence[Path],
-    sources: Sequence[Path],
-    fit: Mapping[str, Any] | None = None,
-    *,
-    induced_only: bool = False,
-    doubting: bool = False,
-) -> Assembly:
-    """The linear model from the tables and the cached files, with the multipliers of any `fit`."""
-    pieces, thickness, others = read_cached(config, world, layers, sources)
-    legend = read_legend(config, pieces.features, partial(with_fit, fit) if fit else None)
-    return assemble(
-        config, pieces, legend, thickness, others, induced_only=induced_only, doubting=doubting
-    )
+_MAP = ("grid", "geology", "basement", "plateaus")
+_CRUST = ("thickness", "thickness_models")
+_OBSERVED = ("observed", "epoch", "degrees")
+# The config keys that each step reads. It is shown no other, so it cannot depend on one unnoticed.
+STEPS = {
+    "main_field": ("main_field", "epoch"),
+    "induction": ("grid", "main_field", "epoch"),
+    "observed": _OBSERVED,
+    "scorer": (*_OBSERVED, "scoring"),
+    "missing_vis": (*_OBSERVED, "scoring", "grid", "main_field"),
+    "tables": ("rocks", "provinces", "basement_provinces", "stratigraphy", "gaps", *_CRUST),
+    "map": _MAP,
+    "edits": ("edits",),
+    "world": (*_MAP, "edits"),
+    "pieces": (*_MAP, "edits"),
+    "thickness": ("grid", *_CRUST),
+    "vis": ("grid", "vis"),
+    "extra_vis": ("grid", "extra_vis"),
+    "remanence": ("grid", "remanence", "polarity_timescale", "ocean_remanence"),
+}
 
 
-def read_cached(
-    config: Config, world: Path | None, layers: Sequence[Path], sources: Sequence[Path]
-) -> tuple[Pieces, dict[str, np.ndarray], list[Part]]:
-    """The map's pieces, the thickness models and the other sources. A ready grid has no map."""
-    others = [part for path in sources for part in read_parts(path)]
-    if not world:
-        return Pieces.none(Grid.with_resolution(config.grid.resolution)), {}, others
-    grids = (np.asarray(np.load(path, mmap_mode="r")) for path in layers)
-    return read_pieces(world), dict(zip(thickness_models(config), grids, strict=True)), others
+class _Entry(NamedTuple):
+    settings: dict[str, Any]
+    files: Stamps
+    value: Any
+    is_loaded: bool = True  # Otherwise `value` is a function that loads it.
 
 
-def write_map(path: Path, world: "WorldMap") -> None:
-    import shapely
+@dataclass(frozen=True)
+class Cache:
+    """Holds the latest result of each step. Files are read once, unless `refreshed` is called."""
 
-    about = {
-        "rows": world.coverage.grid.rows,
-        "features": [asdict(feature) for feature in world.features],
-        "stacks": [list(map(int, stack)) for stack in world.mosaic.stacks],
-        "gap_km2": float(world.gap_km2),
-        "overlap_km2": float(world.overlap_km2),
-    }
-    outlines = shapely.to_wkb(world.mosaic.geometries)
-    np.savez(
-        path,
-        about=np.frombuffer(json.dumps(about).encode(), dtype=np.uint8),
-        outlines=np.frombuffer(b"".join(outlines), dtype=np.uint8),
-        ends=np.cumsum([len(outline) for outline in outlines]),
-        **{name: getattr(world.coverage, name) for name in _RUNS},
-    )
+    _entries: dict[tuple[str, Any], _Entry] = field(default_factory=dict)
+
+    def get(self, step: str, config: Config, read: Callable[[Config], T], variant: Any = None) -> T:
+        """The result of `read` for the step's keys. Each `variant` of a step is kept apart."""
+        settings = _settings(step, config)
+        entry = self._entries.get((step, variant))
+        if entry is None or entry.settings != settings:
+            own = Config.model_construct(**settings)
+            files = stamps(own_files(own.model_dump()))  # first, as a file may change meanwhile
+            entry = _Entry(settings, files, read(own))
+        elif not entry.is_loaded:
+            entry = entry._replace(value=entry.value(), is_loaded=True)
+        self._entries[step, variant] = entry
+        return entry.value
+
+    def provide(self, step: str, config: Config, load: Callable[[], Any]) -> None:
+        """Name a quicker way to the step's result under this config."""
+        self._entries[step, None] = _Entry(_settings(step, config), {}, load, is_loaded=False)
+
+    def copy(self) -> "Cache":
+        """For another config, whose results are not to displace these."""
+        return replace(self, _entries=dict(self._entries))
+
+    def refreshed(self) -> "Cache":
+        """A copy without the results whose files have changed."""
+        kept = {key: one for key, one in self._entries.items() if stamps(one.files) == one.files}
+        return replace(self, _entries=kept)
 
 
-def read_pieces(path: Path) -> Pieces:
-    with np.load(path) as stored:
-        about = json.loads(stored["about"].tobytes())
-        coverage = Coverage(Grid(about["rows"]), *(stored[name] for name in _RUNS))
-    features = [Feature(**feature) for feature in about["features"]]
-    stacks = [tuple(stack) for stack in about["stacks"]]
-    return Pieces(features, stacks, coverage, about["gap_km2"], about["overlap_km2"])
-
-
-def read_map(path: Path) -> "WorldMap":
-    import shapely
-
-    from crustmag._geology.mosaic import Mosaic
-    from crustmag._geology.world import WorldMap
-
-    with np.load(path) as stored:
-        outlines = [part.tobytes() for part in np.split(stored["outlines"], stored["ends"][:-1])]
-    pieces = read_pieces(path)
-    mosaic = Mosaic(shapely.from_wkb(outlines), pieces.stacks)
-    return WorldMap(pieces.features, mosaic, pieces.coverage, pieces.gap_km2, pieces.overlap_km2)
+def _settings(step: str, config: Config) -> dict[str, Any]:
+    return {key: getattr(config, key) for key in STEPS[step]}

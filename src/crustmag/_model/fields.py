@@ -24,8 +24,8 @@ def prepare_induction(config: Config, degrees: tuple[int, int], threads: int = 1
     return Induction.on(grid, read_main_field(config), *degrees, threads=threads)
 
 
-def prepare_scorer(config: Config) -> Scorer:
-    model, (low, high) = read_observed(config), config.scored_degrees
+def prepare_scorer(config: Config, model: Coefficients | None = None) -> Scorer:
+    model, (low, high) = model or read_observed(config), config.scored_degrees
     try:
         observed = model.band(low, high)
     except InputError as error:

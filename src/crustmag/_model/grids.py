@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from crustmag._base.arrays import Array
-from crustmag._base.errors import InputError, warn
+from crustmag._base.errors import InputError, Problems, warn
 from crustmag._base.grid import Grid, regrid
 from crustmag._base.plausible import check_plausible
+from crustmag._base.seen import SEEN_KEY, Seen
 from crustmag._config.schema import Config, GridSource, ThicknessSource
 from crustmag._config.sources import label, locate
 
@@ -25,6 +26,15 @@ def thickness_models(config: Config) -> dict[str, ThicknessSource]:
     if config.thickness_models.get(name, default) != default:
         name = "default"
     return {name: default} | {n: m for n, m in config.thickness_models.items() if n != name}
+
+
+def read_thickness_models(config: Config) -> dict[str, Array]:
+    grid, thickness, problems = Grid.with_resolution(config.grid.resolution), {}, Problems()
+    for name, source in thickness_models(config).items():
+        with problems.collect():
+            thickness[name] = read_thickness(source, grid)
+    problems.raise_if_any()
+    return thickness
 
 
 def read_thickness(source: ThicknessSource, grid: Grid) -> Array:
@@ -54,19 +64,17 @@ def _check_whole_crust(total: Array, grid: Grid, source: ThicknessSource) -> Non
         check_plausible("mean_thickness", np.nansum(total * areas) / areas.sum(), files, cure)
 
 
-def read_ready_vis(config: Config, grid: Grid) -> Array:
-    """The sum in SI km of the grid `vis`, which must be global, and of those in `extra_vis`."""
-    total = np.zeros(grid.shape)
-    for source in filter(None, [config.vis, *config.extra_vis]):
-        values = read_source(source, "vis")
-        means, share = _onto(values, grid)
-        if source.fill is None and source is config.vis:
-            _refuse_gaps(share, grid, label(source.path))
-        elif source.fill is None and (holes := int(values.isnull().sum())):
-            warn(f"{label(source.path)}: {holes:,} values are missing. Nothing is added there.")
-        missing = np.where(share < 1 - 1e-9, 1 - share, 0.0)
-        total += np.nan_to_num(means) * (1 - missing) + (source.fill or 0.0) * missing
-    return total
+def read_ready_vis(source: GridSource, grid: Grid, *, is_whole_crust: bool) -> tuple[Array, Seen]:
+    """A grid in SI km, and its mark. That of the whole crust must be global or have a `fill`."""
+    values = read_source(source, "vis")
+    means, share = _onto(values, grid)
+    if source.fill is None and is_whole_crust:
+        _refuse_gaps(share, grid, label(source.path))
+    elif source.fill is None and (holes := int(values.isnull().sum())):
+        warn(f"{label(source.path)}: {holes:,} values are missing. Nothing is added there.")
+    missing = np.where(share < 1 - 1e-9, 1 - share, 0.0)
+    vis = np.nan_to_num(means) * (1 - missing) + (source.fill or 0.0) * missing
+    return vis, Seen.parse(values.attrs.get(SEEN_KEY))
 
 
 def _refuse_gaps(share: Array, grid: Grid, source: str) -> None:

@@ -1,101 +1,131 @@
-"""A model in memory, for a notebook."""
+"""The model that the library, the commands and the workflow's jobs all use."""
 
+import threading
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-import shapely
-
-from crustmag._base.errors import InputError
-from crustmag._config.load import load_config
-from crustmag._config.schema import Config
-from crustmag._field.coefficients import Coefficients
+from crustmag._base.errors import InputError, did_you_mean, expect
+from crustmag._config.load import load_config, overridden
 from crustmag._field.scores import Scores
-from crustmag._geology.description import check_amount
+from crustmag._geology.description import Description, check_amount
 from crustmag._geology.features import Feature, name_key
-from crustmag._geology.sphere import onto_sphere
-from crustmag._io.polygons.features import as_attributes
-from crustmag._model.assembly import Assembly, Pieces, build_assembly
-from crustmag._model.convert import to_data_array, to_pyshtools
-from crustmag._model.fields import prepare_induction, prepare_scorer, read_main_field
-from crustmag._model.live import LiveModel
-from crustmag._model.loading import load_inputs
-from crustmag._model.missing import MEANING, missing_vis
-from crustmag._model.province_table import province_inputs, province_outlines
-from crustmag._model.scoring import tuning_labels
-from crustmag._model.tables import look_up
+from crustmag._model.convert import to_data_array, to_dataset, to_pyshtools
+from crustmag._model.inputs import Inputs
+from crustmag._model.scoring import score_model, score_unseen
+from crustmag._sources.columns import PROVINCE_KEY
 from crustmag._sources.remanence import COMPONENTS
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
     from pyshtools import SHMagCoeffs
+    from shapely import Geometry
     from xarray import DataArray, Dataset
+
+    from crustmag._model.editing import ProvinceFields
+
+_ATTRIBUTES = [one.name for one in fields(Description) if one.name != "drawn"]
 
 
 def load_model(
     config: str | PathLike[str] = "default", overrides: Mapping[str, Any] | None = None
 ) -> "Model":
-    """Build a config's model in memory. No file is written.
+    """Read a config's inputs, and report any fault in them. No file is written.
 
     `config` is a YAML file, a project folder or a built-in name. `overrides` maps dotted config
     keys to values, as in ``{"factors.arc": 0.4}``.
     """
-    return Model(load_config(config, overrides))
+    inputs = Inputs(load_config(config, overrides))
+    _ = inputs.scorer, inputs.main_field
+    inputs.check()
+    return Model(inputs)
+
+
+def inputs_of(model: "Model") -> Inputs:
+    """The present state of a model, which later edits leave as it is."""
+    expect(model, Model, "The model", "a Model, such as crustmag.load_model('earth')")
+    return model._inputs
 
 
 class Model:
-    """A crustal model that can be edited and rescored in milliseconds. `load_model` makes one."""
+    """A crustal model that can be edited and rescored in milliseconds. `load_model` makes one.
 
-    def __init__(self, _config: Config) -> None:
-        self._config, self._scorer = _config, prepare_scorer(_config)
-        induction = prepare_induction(_config, (_config.degrees.min, _config.degrees.max))
-        base, edits, self._loaded = load_inputs(_config)
-        self._start = self._loaded.model.coefficients(induction)
-        self._tuning = tuning_labels(_config, self._loaded.legend)
-        self._edited, self._live = False, None
-        if base:
-            parts = self._loaded.legend, self._loaded.crust, induction
-            self._live = LiveModel(base, edits.geometries, _config.grid.method, *parts)
-            self._live.world  # noqa: B018 (painted now, so that the first edit is as quick as any)
+    Each result is computed when it is first asked for. A model can be copied, pickled, and shared
+    between threads.
+    """
+
+    def __init__(self, _inputs: Inputs) -> None:
+        self._inputs, self._editing = _inputs, threading.Lock()
+        self._province_fields: ProvinceFields | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The config, the edits and all that was read from files, which may since have changed."""
+        return Model, (replace(self._inputs),)
+
+    def __repr__(self) -> str:
+        inputs = self._inputs
+        config, count = inputs.config, len(inputs.legend.provinces)
+        facts = (
+            "a ready VIS grid" if config.vis else f"{count:,} provinces",
+            f"{config.grid.resolution:g}° cells",
+            f"degrees {config.degrees.min}-{config.degrees.max}",
+            str(inputs.seen),
+        )
+        return f"<crustmag.Model: {', '.join(filter(None, facts))}>"
+
+    def with_settings(self, overrides: Mapping[str, Any]) -> "Model":
+        """A new model with other values of some config keys, and with every edit so far.
+
+        Only the inputs that those keys change are read again.
+        """
+        inputs = self._inputs
+        return Model(inputs.with_config(overridden(inputs.config, overrides)))
 
     @property
     def vis(self) -> "DataArray":
         """Vertically integrated susceptibility in SI km, on cell-centred (lat, lon)."""
-        meaning = "vertically integrated susceptibility"
-        return to_data_array(self._assembly().model.vis(), "vis", meaning, "SI km")
+        inputs, meaning = self._inputs, "vertically integrated susceptibility"
+        return to_data_array(inputs.vis, "vis", meaning, "SI km", inputs.seen)
 
     @property
     def remanence(self) -> "Dataset | None":
         """Any remanence in A, on `vis`'s grid: `m_r` up, `m_theta` south and `m_phi` east."""
-        import xarray
-
-        if (components := self._assembly().model.remanence()) is None:
+        inputs = self._inputs
+        if inputs.remanence is None:
             return None
-        return xarray.Dataset(
-            {
-                name: to_data_array(values, name, meaning, "A")
-                for (name, meaning), values in zip(COMPONENTS.items(), components, strict=True)
-            }
-        )
+        return to_dataset(inputs.remanence, COMPONENTS, "A", inputs.seen)
+
+    @property
+    def thickness(self) -> "Dataset":
+        """The `upper`, `middle` and `lower` crust in km of the key `thickness`, on `vis`'s grid."""
+        inputs = self._with_provinces()
+        layers = next(iter(inputs.thickness.values()))[:3].reshape(3, *inputs.grid.shape)
+        names = ("upper", "middle", "lower")
+        return to_dataset(layers, {one: f"thickness of the {one} crust" for one in names}, "km")
 
     @property
     def coefficients(self) -> "SHMagCoeffs":
         """Schmidt semi-normalised Gauss coefficients in nT, zero below the band."""
-        return to_pyshtools(self._coefficients(), self._config.epoch)
+        return to_pyshtools(self._inputs.coefficients, self._inputs.config.epoch)
+
+    @property
+    def main_field(self) -> "SHMagCoeffs":
+        """The Gauss coefficients in nT of the inducing field, at the model's epoch."""
+        return to_pyshtools(self._inputs.main_field, self._inputs.config.epoch)
+
+    @property
+    def observed(self) -> "SHMagCoeffs":
+        """The Gauss coefficients in nT of the satellite model, on the scored degrees."""
+        return to_pyshtools(self._inputs.scorer.observed, self._inputs.config.epoch)
 
     @property
     def field(self) -> "Dataset":
         """The `observed`, `predicted` and `residual` vertical field (down) in nT, as scored."""
-        import xarray
-
-        named, km = self._scorer.maps(self._coefficients()), self._scorer.altitude_km
-        return xarray.Dataset(
-            {
-                name: to_data_array(values, name, f"{name} vertical field at {km:g} km", "nT")
-                for name, values in named.items()
-            }
-        )
+        inputs = self._inputs
+        maps, km = inputs.scorer.maps(inputs.coefficients), inputs.scorer.altitude_km
+        meanings = {name: f"{name} vertical field at {km:g} km" for name in maps}
+        return to_dataset(maps.values(), meanings, "nT", inputs.seen_by("computed"))
 
     @property
     def missing_vis(self) -> "DataArray":
@@ -103,72 +133,91 @@ class Model:
 
         It is poorly determined, and damped, along north-south stripes near the magnetic equator.
         """
-        residual = self._scorer.residual(self._coefficients())
-        missing = missing_vis(residual, read_main_field(self._config), self._loaded.model.grid)
-        return to_data_array(missing, "missing_vis", MEANING, "SI km")
+        from crustmag._model.missing import MEANING
+
+        inputs = self._inputs
+        seen = inputs.seen_by("computed")
+        return to_data_array(inputs.missing_vis, "missing_vis", MEANING, "SI km", seen)
 
     @property
     def provinces(self) -> "GeoDataFrame":
         """Each province's outline and its row of the province table, indexed by name."""
         import geopandas
 
-        live, model = self._editable(), self._assembly().model
-        rows = [province_inputs(province) for province in model.provinces]
-        outlines = province_outlines(model, live.world.mosaic.geometries)
+        from crustmag._model.province_table import province_inputs, province_outlines
+
+        inputs = self._with_provinces()
+        rows = [province_inputs(province) for province in inputs.linear.provinces]
+        for row in rows:
+            own = inputs.crust.parameters.get(PROVINCE_KEY + name_key(row["name"]))
+            row |= {} if own is None else {"susceptibility": own, "rocks": None, "vis": None}
+        outlines = province_outlines(inputs.linear, inputs.painted.mosaic.geometries)
         return geopandas.GeoDataFrame(rows, geometry=outlines, crs="EPSG:4326").set_index("name")
 
-    def score(self) -> Scores:
-        """The scores against the observed field, with every edit so far."""
-        scores = self._scorer.score(self._coefficients())
-        return replace(scores, **self._tuning)
+    def score(self, *, unseen_degrees: bool = False) -> Scores:
+        """The scores against the observed field, with every edit so far.
+
+        `unseen_degrees` adds the correlation above all degrees seen, which takes a transform.
+        """
+        inputs = self._inputs
+        scores, unseen = score_model(inputs), unseen_degrees and score_unseen(inputs)
+        return replace(scores, correlation_unseen_degrees=unseen.correlation) if unseen else scores
 
     def set_susceptibility(self, province: str, susceptibility: float) -> None:
         """Give a province a maximum susceptibility in SI, in place of its rocks.
 
         Its class's factor and lower-crust ratio still apply.
         """
-        live, key = self._editable(), name_key(province)
-        if key not in live.legend.provinces:
-            names = {key: one.name for key, one in live.legend.provinces.items()}
-            look_up(province, names, "set_susceptibility")
-        check_amount(susceptibility, "susceptibility", province)
-        live.set_susceptibility(key, float(susceptibility))
-        self._edited = True
+        from crustmag._model.editing import ProvinceFields, with_susceptibility
+
+        expect(province, str, "The province", "its name")
+        expect(susceptibility, float, f"{province}: the susceptibility", "a number")
+        check_amount(value := float(susceptibility), "susceptibility", province)
+        with self._editing:
+            inputs = self._with_provinces()
+            known = self._province_fields = self._province_fields or ProvinceFields(inputs)
+            self._inputs = with_susceptibility(inputs, known, province, value)
 
     def redraw(
         self,
         name: str,
-        outline: shapely.Geometry,
+        outline: "Geometry",
         *,
         crust_class: str | None = None,
         rocks: str | Sequence[str] | None = None,
         susceptibility: float | None = None,
         vis: float | None = None,
+        **attributes: Any,
     ) -> None:
-        """Paint an edit over the geology, or move the edit of this name to a new outline.
+        """Paint an edit over the geology, or move or describe anew the edit of this name.
 
         `outline` is in degrees of longitude and latitude, `susceptibility` in SI and `vis` in
-        SI km. An edit that bears a province's name extends that province.
+        SI km. `attributes` are the others that an edit in a file takes, such as `add_vis`,
+        `multiplier` or `derived`. An edit that bears a province's name extends that province.
         """
-        live, region = self._editable(), onto_sphere(outline)
+        import shapely
+
+        from crustmag._geology.sphere import onto_sphere
+        from crustmag._io.polygons.features import as_attributes
+        from crustmag._model.editing import with_outline
+
+        expect(name, str, "The edit's name", "text")
+        expect(outline, shapely.Geometry, f"{name}: the outline", "a shapely polygon")
+        region = onto_sphere(outline)
         if region.is_empty or not -90 <= outline.bounds[1] <= outline.bounds[3] <= 90:
             raise InputError(f"{name}: the outline must be a polygon in longitude and latitude.")
-        said = {"class": crust_class, "rocks": rocks, "susceptibility": susceptibility, "vis": vis}
-        live.redraw(Feature("edits", name, name, as_attributes(said), f'the edit "{name}"'), region)
-        self._edited = True
+        for key in attributes.keys() - {*_ATTRIBUTES, "class"}:
+            cure = did_you_mean(key, _ATTRIBUTES, list_up_to=20)
+            raise InputError(f'{name}: an edit has no attribute "{key}".{cure}')
+        given = {"class": crust_class, "rocks": rocks, "susceptibility": susceptibility, "vis": vis}
+        feature = Feature(
+            "edits", name, name, as_attributes(given | attributes), f'the edit "{name}"'
+        )
+        with self._editing:
+            self._inputs = with_outline(self._with_provinces(), feature, region)
+            self._province_fields = None
 
-    def _editable(self) -> LiveModel:
-        if self._live is None:
+    def _with_provinces(self) -> Inputs:
+        if self._inputs.config.vis:
             raise InputError("A ready VIS grid has no provinces.")
-        return self._live
-
-    def _coefficients(self) -> Coefficients:
-        change = self._live.change if self._live else 0.0
-        return replace(self._start, values=self._start.values + change)
-
-    def _assembly(self) -> Assembly:
-        if self._edited and (live := self._live):
-            pieces, others = Pieces.of(live.world), self._loaded.model.other_sources
-            self._loaded = build_assembly(pieces, live.legend, live.crust, others)
-            self._edited = False
-        return self._loaded
+        return self._inputs

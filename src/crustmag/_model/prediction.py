@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crustmag._base.arrays import Array
-from crustmag._base.errors import InputError
 from crustmag._base.grid import Grid
 from crustmag._base.versions import package_versions
 from crustmag._config import sources
@@ -17,11 +16,11 @@ from crustmag._field.coefficients import Coefficients
 from crustmag._field.harmonics import field_grid, vertical_field
 from crustmag._geology.sphere import areas_km2
 from crustmag._geology.world import WorldMap
-from crustmag._model.fields import read_main_field
+from crustmag._model.inputs import Inputs
 from crustmag._model.missing import missing_vis
-from crustmag._model.model import Model
+from crustmag._model.model import Model, inputs_of
 from crustmag._model.province_table import province_inputs, province_outlines
-from crustmag._model.scoring import score_run
+from crustmag._model.scoring import score_record
 from crustmag._sources.linear import LinearModel
 
 FIELDS = ("observed", "predicted", "residual")
@@ -93,35 +92,32 @@ class Prediction(ABC):
 class ModelPrediction(Prediction):
     """That of a Model as it stood. Later edits of the Model do not reach it."""
 
-    model: Model
+    inputs: Inputs
 
-    @cached_property
+    @property
     def main_field(self) -> Coefficients:
-        return read_main_field(self.model._config)
+        return self.inputs.main_field
 
     def rocks(self) -> Mapping[str, float]:
-        return self.model._assembly().legend.tables.rocks
+        return self.inputs.tables.rocks
 
 
 def prediction_of(model: Model | Prediction, name: str = "the model") -> Prediction:
     """`name` is for a Model, which has none of its own."""
     if isinstance(model, Prediction):
         return model
-    if not isinstance(model, Model):
-        raise InputError(f"A model is needed, not {type(model).__name__}.")
-    config, assembly, observed = model._config, model._assembly(), model._scorer.observed
-    settings, linear = config.model_dump(mode="json"), assembly.model
+    inputs = inputs_of(model)
+    settings, observed = inputs.config.model_dump(mode="json"), inputs.scorer.observed
     provenance = {
         "config": settings,
         "inputs": sources.describe(settings, sources.checksums_in(settings)),
         "packages": package_versions(),
         "fitted": False,
     }
-    coefficients = model._coefficients().band(observed.lmin, observed.lmax)
-    score = score_run(config, assembly, coefficients)
-    provinces = _layer(linear, model._live.world) if model._live else NO_PROVINCES
-    parts = coefficients, observed, linear.vis(), provinces
-    return ModelPrediction(name, score, provenance, *parts, model)
+    coefficients = inputs.coefficients.band(observed.lmin, observed.lmax)
+    provinces = _layer(inputs.linear, inputs.world) if inputs.world else NO_PROVINCES
+    parts = coefficients, observed, inputs.vis, provinces
+    return ModelPrediction(name, score_record(inputs), provenance, *parts, inputs)
 
 
 def _layer(linear: LinearModel, world: WorldMap) -> ProvinceLayer:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from crustmag._base.arrays import Array
 from crustmag._base.errors import warn
 from crustmag._base.grid import Grid, regrid
+from crustmag._base.seen import SEEN_KEY, Seen
 from crustmag._config.keys import flatten
 from crustmag._config.schema import Config, RemanenceSource
 from crustmag._config.sources import OCEAN, TIMESCALE, label, locate
@@ -19,7 +19,7 @@ _LEAST_PLAUSIBLE_A = 50
 def read_remanence(config: Config, grid: Grid) -> list[Part]:
     """The parts of the source that the key `remanence` names."""
     if (source := config.remanence) and source.path != OCEAN:
-        return [grid_part(_read_components(source, grid), "scales.remanence")]
+        return [_read_components(source, grid)]
     parameters = flatten(config.model_dump(include={"ocean_remanence"}))
     return ocean_parts(read_ocean_floor(), read_polarities(config), parameters, grid)
 
@@ -46,7 +46,7 @@ def read_ocean_floor() -> OceanFloor:
         return OceanFloor(file["lat"][:], file["lon"][:], *grids)
 
 
-def _read_components(source: RemanenceSource, grid: Grid) -> Array:
+def _read_components(source: RemanenceSource, grid: Grid) -> Part:
     """Up, south and east in A on the model's grid. Where there are no data there is none."""
     from crustmag._io.grids.vectors import read_vector_grid
 
@@ -67,4 +67,5 @@ def _read_components(source: RemanenceSource, grid: Grid) -> Array:
         regrid(one.to_numpy(), one["lat"].to_numpy(), one["lon"].to_numpy(), grid)
         for one in components
     )
-    return np.array([np.nan_to_num(means) * share for means, share in regridded])
+    values = np.array([np.nan_to_num(means) * share for means, share in regridded])
+    return grid_part(values, "scales.remanence", seen=Seen.parse(components[0].attrs.get(SEEN_KEY)))

@@ -1,111 +1,145 @@
-"""A model's scores, with all that must stand beside them if it has seen the data."""
+"""A model's scores, with all that must stand beside them if it has seen the observed field."""
 
+import math
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from crustmag._base.arrays import Array
-from crustmag._base.grid import Grid
-from crustmag._config.schema import Config
+from crustmag._base.rounding import significant
+from crustmag._base.seen import UNSEEN, Seen
+from crustmag._config.schema import Tests
 from crustmag._config.sources import label
-from crustmag._field.coefficients import Coefficients
-from crustmag._field.induction import Induction
-from crustmag._field.scores import Scorer
-from crustmag._geology.provinces import Legend
-from crustmag._model.assembly import Assembly
-from crustmag._model.fields import prepare_scorer, read_main_field, read_observed
-from crustmag._sources.linear import LinearModel
+from crustmag._field.scores import Scorer, Scores
+from crustmag._model.inputs import Inputs
 
 _TOP_UNSEEN_DEGREE = 133  # where MF7 ends
 _OF_A_FIT = ("correlation_held_out", "correlation_regions_held_out", "without_geology", "cautions")
-_SAME_CORRELATION = 0.003  # about what another grid resolution changes
+_DIGITS = 9
+_SAME_NUMBER = 1e-7
+_SAME_DATA = 1e-4  # Two editions of one satellite model may be rounded differently.
+_SAME_ON_ANOTHER_GRID = 0.003  # about what another resolution does to the correlation
+_OTHER_DATA = (
+    "The held-out tests of this model were made on other data, degrees or altitude, so they are "
+    "left out. Calibrate or fit again to repeat them."
+)
 
 
-class Scoring:
-    """The observed field of a config, ready for many models on its grid."""
+class UnseenDegrees(NamedTuple):
+    """The correlation on degrees that nothing in a model has seen."""
 
-    def __init__(self, config: Config, threads: int = 1) -> None:
-        self.scorer, self._unseen = prepare_scorer(config), None
-        observed, grid = read_observed(config), Grid.with_resolution(config.grid.resolution)
-        low = max(config.scored_degrees[1], config.tests.max_degree if config.tests else 0) + 1
-        high = min(observed.lmax, grid.rows - 1, _TOP_UNSEEN_DEGREE)
-        if low <= high and observed.band(low, high).values.any():
-            self._unseen = (
-                Induction.on(grid, read_main_field(config), low, high, threads),
-                Scorer(observed.band(low, high), config.scoring.altitude_km, (low, high)),
-            )
+    degrees: tuple[int, int]
+    correlation: float
 
-    def record(
-        self,
-        config: Config,
-        assembly: Assembly,
-        coefficients: Coefficients,
-        fit: Mapping[str, Any] | None = None,
-    ) -> dict[str, Any]:
-        """The content of score.json. `fit` is that of fit.json, if this is the fitted model."""
-        scorer, model = self.scorer, assembly.model
-        scores = scorer.score(coefficients).to_dict()
-        scores |= tuning_labels(config, assembly.legend, scores["correlation"])
-        if fit:
-            scores |= {"tuned": "fitted"} | {name: fit[name] for name in _OF_A_FIT if fit.get(name)}
-        if unseen := self.unseen_degrees(model):
-            scores["correlation_unseen_degrees"] = unseen["correlation"]
-        vis = model.vis()
-        return scores | {
-            "unseen_degrees": unseen,
-            "provinces": len(model.provinces),
-            "gap_km2": assembly.pieces.gap_km2,
-            "overlap_km2": assembly.pieces.overlap_km2,
-            "vis_min": float(vis.min()),
-            "vis_max": float(vis.max()),
-            "observed": label(config.observed.path),
-            **scorer.describe(),
-            "by_degree": scorer.by_degree(coefficients),
+
+def score_model(inputs: Inputs) -> Scores:
+    """The scores on the model's band. A held-out one is given only for the data that it tested."""
+    scores = inputs.scorer.score(inputs.coefficients)
+    marks, tests = inputs.marks, inputs.config.tests
+    if not marks.tuned:
+        return scores
+    scores = replace(scores, tuned=marks.tuned)
+    if tests and not _has_same_data(inputs, tests):
+        return scores
+    if tests and (tests.kind == "fitted" or marks.held_out is None):
+        return replace(
+            scores,
+            correlation_held_out=marks.held_out or tests.correlation_held_out,
+            correlation_regions_held_out=tests.correlation_regions_held_out,
+            changed_since_tuning=_is_changed(inputs, tests, scores.correlation),
+        )
+    # A fit's multipliers alone do not say which model they were tested in.
+    is_untraced = True if marks.held_out is not None else None
+    return replace(scores, correlation_held_out=marks.held_out, changed_since_tuning=is_untraced)
+
+
+def score_record(inputs: Inputs, fit: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """The content of score.json. `fit` is that of fit.json, if this is the fitted model."""
+    scorer, tests, unseen = inputs.scorer, inputs.config.tests, score_unseen(inputs)
+    scores = replace(score_model(inputs), correlation_unseen_degrees=unseen and unseen.correlation)
+    record = scores.to_dict()
+    if fit:
+        record |= {"tuned": "fitted"} | {name: fit[name] for name in _OF_A_FIT if fit.get(name)}
+    elif tests and not _has_same_data(inputs, tests):
+        record["cautions"] = [_OTHER_DATA]
+    return record | {
+        "unseen_degrees": unseen_record(unseen),
+        "provinces": len(inputs.linear.provinces),
+        "gap_km2": inputs.pieces.gap_km2,
+        "overlap_km2": inputs.pieces.overlap_km2,
+        "vis_min": float(inputs.vis.min()),
+        "vis_max": float(inputs.vis.max()),
+        "observed": label(inputs.config.observed.path),
+        **scorer.describe(),
+        "by_degree": scorer.by_degree(inputs.coefficients),
+    }
+
+
+def unseen_band(inputs: Inputs, seen: Seen = UNSEEN) -> tuple[int, int] | None:
+    """The degrees above those scored and seen, as far as the observed model and the grid reach."""
+    low = max(inputs.config.scored_degrees[1], (inputs.seen | seen).max_degree) + 1
+    high = min(inputs.observed.lmax, inputs.grid.rows - 1, _TOP_UNSEEN_DEGREE)
+    return (low, high) if low <= high and inputs.observed.band(low, high).values.any() else None
+
+
+def score_unseen(
+    inputs: Inputs, magnetisation: tuple[Array, Array | None] | None = None
+) -> UnseenDegrees | None:
+    """Of the model, or of another VIS and remanence on its grid that have seen no more than it."""
+    if not (band := unseen_band(inputs)):
+        return None
+    scorer = Scorer(inputs.observed.band(*band), inputs.config.scoring.altitude_km, band)
+    field = inputs.induction(band).coefficients(*(magnetisation or (inputs.vis, inputs.remanence)))
+    return UnseenDegrees(band, scorer.score(field).correlation)
+
+
+def unseen_record(unseen: UnseenDegrees | None) -> dict[str, Any] | None:
+    return unseen and {"degrees": list(unseen.degrees), "correlation": unseen.correlation}
+
+
+def record_tests(kind: str, tuned: Inputs, held_out: float, regions_held_out: float) -> Tests:
+    """The value of the config key `tests` for a model that was just calibrated or fitted."""
+    use, earlier = tuned.use(kind), tuned.config.tests if kind == "fitted" else None
+    low, high = tuned.config.scored_degrees
+    return Tests.model_validate(
+        {
+            "kind": kind,
+            "observed": use.data,
+            "min_degree": min(low, earlier.min_degree or low) if earlier else low,
+            "max_degree": max(high, earlier.max_degree) if earlier else high,
+            "correlation": round(tuned.scorer.score(tuned.coefficients).correlation, _DIGITS),
+            "correlation_held_out": round(held_out, 4),
+            "correlation_regions_held_out": round(regions_held_out, 4),
+            "observed_rms": significant(tuned.scorer.observed_rms, _DIGITS),
+            "resolution": tuned.config.grid.resolution,
+            "checksum": significant(_checksum(tuned), _DIGITS),
         }
-
-    def unseen_degrees(
-        self, model: LinearModel, weights: Array | None = None
-    ) -> dict[str, Any] | None:
-        """The correlation above the band, as far as the observed model and the grid reach."""
-        if not self._unseen:
-            return None
-        induction, scorer = self._unseen
-        scores = scorer.score(model.coefficients(induction, weights))
-        return {"degrees": [induction.lmin, induction.lmax], "correlation": scores.correlation}
+    )
 
 
-def score_run(
-    config: Config,
-    assembly: Assembly,
-    coefficients: Coefficients,
-    fit: Mapping[str, Any] | None = None,
-    threads: int = 1,
-) -> dict[str, Any]:
-    """`Scoring.record` for a single model."""
-    return Scoring(config, threads).record(config, assembly, coefficients, fit)
+def _has_same_data(inputs: Inputs, tests: Tests) -> bool:
+    if tests.observed_rms is None:  # The first releases did not store it.
+        return inputs.config.scored_degrees[1] <= tests.max_degree
+    return math.isclose(inputs.scorer.observed_rms, tests.observed_rms, rel_tol=_SAME_DATA)
 
 
-def tuning_labels(
-    config: Config, legend: Legend, correlation: float | None = None
-) -> dict[str, Any]:
-    """How the model has seen the data, if it has, and the held-out scores of that step.
+def _is_changed(inputs: Inputs, tests: Tests, correlation: float) -> bool:
+    """On the grid that was tested, even a moved outline shows in the correlation."""
+    grid, rms = inputs.config.grid, inputs.scorer.observed_rms
+    is_repeat = (grid.resolution, grid.method) == (tests.resolution, "area") and math.isclose(
+        rms, tests.observed_rms or 0.0, rel_tol=_SAME_NUMBER
+    )
+    tolerance = _SAME_NUMBER if is_repeat else _SAME_ON_ANOTHER_GRID
+    if inputs.edits.since_tuning or abs(correlation - tests.correlation) > tolerance:
+        return True
+    return tests.checksum is not None and not math.isclose(
+        _checksum(inputs), tests.checksum, rel_tol=_SAME_NUMBER
+    )
 
-    With the model's present `correlation`, also whether it is no longer the one tested.
-    """
-    said = [province.description for province in legend.provinces.values()]
-    fitted = [one.correlation_held_out for one in said if one.correlation_held_out is not None]
-    tests, labels = config.tests, {}
-    if tests and (tests.kind == "fitted" or not fitted):
-        labels = tests.model_dump(include={"correlation_held_out", "correlation_regions_held_out"})
-        labels["tuned"] = tests.kind
-        if correlation is not None:
-            labels["changed_since_tuning"] = (
-                abs(correlation - tests.correlation) > _SAME_CORRELATION
-            )
-    elif config.calibration.by:
-        labels["tuned"] = "calibrated"
-    if fitted:
-        labels |= {"tuned": "fitted", "correlation_held_out": min(fitted)}
-    adopted = any(one.derived and one.correlation_held_out is None for one in said)
-    if adopted or ((legend.derived_edits or config.derived) and labels.get("tuned") != "fitted"):
-        labels["tuned"] = "adopted"
-    return labels
+
+def _checksum(inputs: Inputs) -> float:
+    """A number that any other rock, class, parameter or count of edits changes, on any grid."""
+    edits = sum(feature.layer == "edits" for feature in inputs.legend.features)
+    return float(np.abs(inputs.linear.weights).sum() + edits)

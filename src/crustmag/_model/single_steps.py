@@ -2,10 +2,12 @@
 
 import math
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from crustmag._base.errors import InputError, warn
+from crustmag._base.seen import SEEN_KEY, Seen
 from crustmag._field.coefficients import Coefficients
 from crustmag._field.forward import grid_coefficients
 from crustmag._field.induction import core_field
@@ -29,7 +31,8 @@ def forward_grid(
     arrays = (vis.to_numpy(), vis["lat"].to_numpy(), vis["lon"].to_numpy())
     source = vis.attrs.get("source", "the grid")
     threads = int(os.environ.get("OMP_NUM_THREADS", "").split(",")[0] or 0) or os.cpu_count() or 1
-    return grid_coefficients(*arrays, inducing, degrees, fill=fill, source=source, threads=threads)
+    field = grid_coefficients(*arrays, inducing, degrees, fill=fill, source=source, threads=threads)
+    return replace(field, seen=Seen.parse(vis.attrs.get(SEEN_KEY)))
 
 
 def standard_scorer(observed: Coefficients, degrees: tuple[int, int]) -> Scorer:

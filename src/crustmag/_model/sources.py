@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
+from crustmag._base.arrays import Array
 from crustmag._base.grid import Grid
+from crustmag._base.seen import Seen
 from crustmag._config.schema import Config
 from crustmag._model.grids import read_ready_vis
 from crustmag._model.remanence import read_remanence
@@ -10,15 +12,21 @@ from crustmag._sources.parts import Part, grid_part
 
 
 def _whole_crust(config: Config, grid: Grid) -> list[Part]:
-    return [grid_part(read_ready_vis(config.model_copy(update={"extra_vis": []}), grid))]
+    assert config.vis
+    vis, seen = read_ready_vis(config.vis, grid, is_whole_crust=True)
+    return [grid_part(vis, seen=seen)]
 
 
 def _extra_vis(config: Config, grid: Grid) -> list[Part]:
-    added = read_ready_vis(config.model_copy(update={"vis": None}), grid)
-    return [grid_part(added, "scales.extra_vis")]
+    """Grids with different marks stay apart, so that a held-out test can leave some out."""
+    sums: dict[Seen, Array] = {}
+    for source in config.extra_vis:
+        vis, seen = read_ready_vis(source, grid, is_whole_crust=False)
+        sums[seen] = sums.get(seen, 0.0) + vis
+    return [grid_part(vis, "scales.extra_vis", seen=seen) for seen, vis in sums.items()]
 
 
-SOURCES: dict[str, Callable[[Config, Grid], list[Part]]] = {
+SOURCES: dict[str, Callable[..., list[Part]]] = {
     "vis": _whole_crust,
     "extra_vis": _extra_vis,
     "remanence": read_remanence,

@@ -24,15 +24,15 @@ from crustmag._geology.provinces import Legend
 from crustmag._geology.world import PolygonLayer, draw_map
 from crustmag._io.atomic import PARTIAL_PREFIX, atomic_path, move_into_place
 from crustmag._io.tables.write import write_table
-from crustmag._model.assembly import read_legend
+from crustmag._model.inputs import Inputs
 from crustmag._model.polygons import read_layers
 from crustmag._model.province_table import INPUT_COLUMNS, Row, province_inputs
+from crustmag._model.stamps import own_files
 from crustmag._present.qgis import styles as qgis_styles
 from crustmag._present.qgis.geopackage import StyledLayer, write_layers
 from crustmag._present.qgis.layers import LIVE, QGIS_FILE, write_qgis_project
 from crustmag._project.watch.folder import refuse_inputs_in, write_rasters
-from crustmag._project.watch.model import State, WarmModel
-from crustmag._project.watch.stamps import own_files
+from crustmag._project.watch.model import State
 
 # A job is redone when a file that it reads changes. The edits have a file apart from the geology,
 # so that drawing one does not rasterise the world again.
@@ -83,7 +83,7 @@ def create_project(folder: Path, base: str) -> dict[str, str]:
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # of gaps, closed below
         layers = read_layers(config)
         world = draw_map(layers[0], layers[1:], Grid(2), "centre")  # Only the outlines matter.
-        legend = read_legend(config, world.features)
+        legend = Legend(world.features, Inputs(config).tables)
     layers[0] = _as_tiling(layers[0])
     state = _first_state(config)
 
@@ -116,7 +116,7 @@ def add_qgis_project(folder: Path) -> dict[str, str]:
         raise InputError(f"{folder / QGIS_FILE}: exists already. Rename it to get a new one.")
     config = load_config(folder / PROJECT_FILE)
     refuse_inputs_in(folder / LIVE, own_files(config.model_dump()))
-    write_rasters(folder / LIVE, WarmModel().load(config))
+    write_rasters(folder / LIVE, State.of(Inputs(config)))
     with atomic_path(folder / QGIS_FILE) as scratch:
         write_qgis_project(scratch, _title(folder), folder, config)
     return {name: _FILES[name] for name in (QGIS_FILE, LIVE)}
@@ -129,7 +129,7 @@ def _title(folder: Path) -> str:
 def _first_state(config: Config) -> State:
     """The further thickness models are only compared, which saves their download here."""
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        return WarmModel().load(config.model_copy(update={"thickness_models": {}}))
+        return State.of(Inputs(config.model_copy(update={"thickness_models": {}})))
 
 
 def _refuse_to_overwrite(folder: Path, names: Sequence[str]) -> None:

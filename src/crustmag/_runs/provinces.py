@@ -11,9 +11,9 @@ from crustmag._field.coefficients import Coefficients
 from crustmag._io.results import write_json
 from crustmag._io.tables.write import write_table
 from crustmag._model.assembly import Assembly
-from crustmag._model.cache import read_map
 from crustmag._model.fields import prepare_induction, prepare_scorer
 from crustmag._model.province_table import compare_thickness, province_outlines, province_rows
+from crustmag._model.stored import read_map
 from crustmag._present.qgis.geopackage import write_layer
 from crustmag._sources.linear import LinearModel
 from crustmag._studies.diagnose.diagnosis import diagnose, local_means

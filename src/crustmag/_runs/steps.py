@@ -1,14 +1,14 @@
 """What `crustmag run`, `forward` and `score` do, as functions."""
 
 from collections.abc import Mapping
-from dataclasses import fields
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from crustmag._base.errors import expect
 from crustmag._config.sources import find_file
 from crustmag._field.coefficients import Coefficients
-from crustmag._field.scores import Scores
+from crustmag._field.scores import Scores, scores_in
 from crustmag._io.gauss.read import read_coefficients
 from crustmag._model.convert import from_pyshtools, to_pyshtools
 from crustmag._model.single_steps import forward_grid, standard_scorer
@@ -37,8 +37,7 @@ def run(
 
     chosen = config_or_iteration(config, Path(out)) if isinstance(config, str) else config
     launch(load_config(chosen, overrides), Path(out), cores=cores)
-    stored = read_json(Path(out, "score.json"))
-    return Scores(**{one.name: stored[one.name] for one in fields(Scores) if one.name in stored})
+    return scores_in(read_json(Path(out, "score.json")))
 
 
 def forward(
@@ -55,11 +54,14 @@ def forward(
     `vis` is in SI km on latitude and longitude in degrees: an array, a file or a dataset's name.
     `epoch` is the year of the inducing field. `fill` is the VIS wherever there are no data.
     """
+    import xarray
+
     from crustmag._io.grids.read import normalise_grid, read_grid
 
     if isinstance(vis, str | PathLike):
         grid = read_grid(find_file(vis, "grid"), quantity="vis")
     else:
+        expect(vis, xarray.DataArray, "The VIS", "an xarray DataArray, a file or a dataset")
         grid = normalise_grid(vis, quantity="vis")
     inducing = find_file(main_field, "coefficients")
     return to_pyshtools(forward_grid(grid, inducing, epoch, (lmin, lmax), fill), epoch)

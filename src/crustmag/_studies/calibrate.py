@@ -1,72 +1,86 @@
-"""Calibrating a config: a few numbers for the classes or crustal types, and for the sources."""
+"""Calibrating a model: a few numbers for the classes or crustal types, and for the sources."""
 
-import os
 from collections import defaultdict
 from collections.abc import Mapping
-from pathlib import Path
+from dataclasses import dataclass
 from statistics import fmean
-from typing import Any
+from typing import TYPE_CHECKING, Literal
 
 from crustmag._base.errors import InputError
-from crustmag._config.keys import split_key, with_value
-from crustmag._config.schema import Config
-from crustmag._config.sources import SOURCE_KINDS, map_sources
-from crustmag._model.assembly import Assembly
-from crustmag._model.loading import load_inputs
-from crustmag._model.scoring import Scoring
+from crustmag._config.load import overridden
+from crustmag._field.scores import Scores
+from crustmag._model.inputs import Inputs
+from crustmag._model.model import Model, inputs_of
+from crustmag._model.scoring import UnseenDegrees
 from crustmag._sources.provinces import CALIBRATION_KEY
+from crustmag._studies.result import Result
 from crustmag._studies.tuning.basis import Parameter
-from crustmag._studies.tuning.stages import Tuning, record_tests, untouched_by_data
+from crustmag._studies.tuning.blind import blind_to_data
+from crustmag._studies.tuning.stages import Tuning, correlations, refuse_uniform, with_tests
 from crustmag._studies.tuning.unknowns import calibration_parameters, source_parameters
+
+if TYPE_CHECKING:
+    from pandas import Series
 
 _DECIMALS = 3
 
 
-def calibrate(config: Config) -> tuple[Config, dict[str, Any]]:
-    """The config with the numbers for its `calibration.by` and their tests, and all scores."""
-    *_, assembly = load_inputs(config)
-    untouched, _ = untouched_by_data(config, assembly)
-    parameters, tuning = _prepare(config, assembly)
-    basis = tuning.basis
-    amounts, _ = tuning.evidence.fit(tuning.stages[0], basis.start)
-    values = {one.key: round(basis.amount(amounts, one.key), _DECIMALS) for one in parameters}
-    amounts = basis.with_values(values)
+@dataclass(frozen=True, repr=False, eq=False)
+class Calibration(Result):
+    """The calibrated `model`, its `scores` with the held-out ones, and the `values` by config key.
 
-    scores: dict[str, Any] = {"numbers": len(values), "correlation": tuning.correlation(amounts)}
-    scores |= (tuning if untouched is assembly else _prepare(config, untouched)[1]).held_out()
-    scores["unseen_degrees"] = Scoring(config).unseen_degrees(assembly.model.with_values(values))
-    tree = config.model_dump() | {"tests": record_tests("calibrated", config, scores)}
-    for key, value in (_class_means(parameters, values) | values).items():
-        tree = with_value(tree, split_key(key), value)
-    return Config.model_validate(tree), scores
+    `cautions` say what the held-out scores leave out, or may be flattered by.
+    """
 
+    model: Model
+    scores: Scores
+    unseen: UnseenDegrees | None
+    values: "Series"
+    cautions: list[str]
 
-def changes(parent: Config, config: Config, folder: Path) -> dict[str, Any]:
-    """What a file in `folder` that extends `parent` must say to be `config`."""
-
-    def relative(source: str, _: str) -> str:
-        return os.path.relpath(source, folder) if Path(source).is_absolute() else source
-
-    before, after = (one.model_dump(mode="json") for one in (parent, config))
-    brief = config.model_dump(mode="json", exclude_defaults=True)
-    whole = (*SOURCE_KINDS, "sweep", "ensemble")
-    changed = {
-        key: brief.get(key) if key in whole else _difference(before[key], value)
-        for key, value in after.items()
-        if value != before[key]
-    }
-    return map_sources(changed, relative)
+    def _summary(self) -> list[str]:
+        named = correlations(self.scores, self.unseen)
+        return [
+            f"Calibrated {len(self.values)} numbers. Correlation with the observed field:",
+            *(f"{title:<24}{value:6.3f}" for title, value in named.items()),
+        ]
 
 
-def _prepare(config: Config, assembly: Assembly) -> tuple[list[Parameter], Tuning]:
-    model = assembly.model
-    parameters = calibration_parameters(model, source_parameters(config.fit.parameters, model))
-    tuning = Tuning.prepare(config, model, parameters)
+def calibrate(model: Model, by: Literal["class", "type"] | None = None) -> Calibration:
+    """Fit a multiplier for each class or crustal type of land, an offset, and the sources' scales.
+
+    `by` defaults to the config's `calibration.by`, or else to "class". The sources are those in
+    `fit.parameters`. The held-out scores leave out all that is marked as derived.
+    """
+    import pandas
+
+    inputs = inputs_of(model)
+    if (by := by or inputs.config.calibration.by or "class") != inputs.config.calibration.by:
+        inputs = inputs.with_config(overridden(inputs.config, {"calibration.by": by}))
+    blind, cautions = blind_to_data(inputs)
+    parameters, tuning = _prepare(inputs)
     if not tuning.stages:
         raise InputError(
             "calibrate: the model has no land that is described by class or rocks, and no source "
             "among fit.parameters, so there is nothing to calibrate."
         )
+    refuse_uniform(inputs, "calibrate")
+    basis = tuning.basis
+    amounts, _ = tuning.validation.fit(tuning.stages[0], basis.start)
+    values = {one.key: round(basis.amount(amounts, one.key), _DECIMALS) for one in parameters}
+    held_out = (tuning if blind is inputs else _prepare(blind)[1]).held_out()
+
+    config = overridden(inputs.config, _class_means(parameters, values) | values)
+    tuned = inputs.with_config(config).knowing(legend=inputs.legend)
+    table = pandas.Series(values, name="value").rename_axis("key")
+    return Calibration(*with_tests("calibrated", tuned, held_out), table, cautions)
+
+
+def _prepare(inputs: Inputs) -> tuple[list[Parameter], Tuning]:
+    model = inputs.linear
+    sources = source_parameters(inputs.config.fit.parameters, model)
+    parameters = calibration_parameters(model, sources)
+    tuning = Tuning.prepare(inputs, model, parameters)
     return [one for one in parameters if tuning.basis.has(one.key)], tuning
 
 
@@ -77,9 +91,3 @@ def _class_means(parameters: list[Parameter], values: Mapping[str, float]) -> di
         if one.crust_class:
             of_class[CALIBRATION_KEY + one.crust_class].append(values[one.key])
     return {key: round(fmean(of_class[key]), _DECIMALS) for key in sorted(of_class)}
-
-
-def _difference(before: Any, after: Any) -> Any:
-    if not (isinstance(before, dict) and isinstance(after, dict)) or "kind" in after:
-        return after
-    return {k: _difference(before.get(k), v) for k, v in after.items() if v != before.get(k)}

@@ -1,22 +1,25 @@
-"""The fit that a config asks for, its three tests, and the same fit without geology."""
+"""Fitting a multiplier to each province, with three tests and the same fit without geology."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError
-from crustmag._config.schema import Config
-from crustmag._model.assembly import Assembly, Pieces, assemble, read_legend
-from crustmag._model.fields import prepare_induction
-from crustmag._model.fitted import without_fit
-from crustmag._model.scoring import Scoring, tuning_labels
-from crustmag._sources.parts import Part
-from crustmag._studies.tuning.held_out import FOLDS
+from crustmag._base.seen import Seen
+from crustmag._config.schema import partial_config
+from crustmag._field.scores import Scores
+from crustmag._model.fitted import fitted_rows, fitted_settings, thickness_mark
+from crustmag._model.inputs import Inputs
+from crustmag._model.model import Model, inputs_of
+from crustmag._model.scoring import UnseenDegrees, score_model, score_unseen
+from crustmag._studies.result import Result
+from crustmag._studies.tuning.blind import blind_to_data
 from crustmag._studies.tuning.no_geology import without_geology
 from crustmag._studies.tuning.solver import Solution
-from crustmag._studies.tuning.stages import Tuning, record_tests, untouched_by_data
+from crustmag._studies.tuning.stages import Tuning, correlations, refuse_uniform, with_tests
 from crustmag._studies.tuning.unknowns import (
     all_groups,
     calibration_parameters,
@@ -25,107 +28,151 @@ from crustmag._studies.tuning.unknowns import (
     source_parameters,
 )
 
-Progress = Callable[[str], None]
+if TYPE_CHECKING:
+    from pandas import DataFrame, Series
 
 
-def fit_run(
-    config: Config,
-    pieces: Pieces,
-    thickness: Mapping[str, Array],
-    others: Sequence[Part],
-    threads: int = 1,
-    progress: Progress = lambda _: None,
-) -> dict[str, Any]:
-    """The content of fit.json. The multipliers of an earlier fit are dropped unless locked."""
-    legend = read_legend(config, pieces.features, without_fit)
-    assembly = assemble(config, pieces, legend, thickness, others)
-    untouched, cautions = untouched_by_data(config, assembly)
+class Control(NamedTuple):
+    """The correlations of the same fit with random polygons in place of the provinces."""
 
-    progress(f"responses of {len(assembly.model.provinces):,} provinces")
-    tuning, scoring = _prepare(config, assembly, threads), Scoring(config, threads)
-    found = _fit(config, assembly, tuning, scoring, threads)
-    progress("holding out regions and coefficients")
-    if untouched is not assembly:
-        del tuning
-        tuning = _prepare(config, untouched, threads)
-    found |= tuning.held_out()
+    polygons: int
+    correlation: float
+    correlation_regions_held_out: float
+    correlation_held_out: float
+    correlation_unseen_degrees: float | None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit(Result):
+    """The fitted `model`, its `scores` with the held-out ones, and the `prior` ones before the fit.
+
+    `provinces` has each fitted province's `multiplier`, its `uncertainty`, its `resolution` from 0
+    to 1, and its mark. They share `multipliers` unknowns. `parameters` are the config keys that
+    were fitted. `validation_curve` is the cross-validation error of each damping tried.
+    """
+
+    model: Model
+    scores: Scores
+    unseen: UnseenDegrees | None
+    prior: Scores
+    without_geology: Control | None
+    provinces: "DataFrame"
+    parameters: "Series"
+    multipliers: int
+    at_a_bound: int
+    damping: float
+    fold_dampings: list[float]
+    validation_curve: "Series"
+    cautions: list[str]
+
+    def _summary(self) -> list[str]:
+        control = [f"{one:.3f}" for one in (self.without_geology or ())[1:] if one is not None]
+        named = correlations(self.scores, self.unseen).items()
+        return [
+            f"Fitted {self.multipliers:,} multipliers and {len(self.parameters)} config keys.",
+            f"{'Correlation':<24}fitted{'  without geology' * bool(control)}",
+            *(
+                f"{title:<24}{value:6.3f}{other:>8}".rstrip()
+                for (title, value), other in zip(named, [*control, *[""] * 4], strict=False)
+            ),
+        ]
+
+
+def fit(model: Model, *, _tell: Callable[[str], None] = lambda _: None) -> Fit:
+    """Fit bounded multipliers as the config key `fit` says, and test them on data held out.
+
+    The multipliers of an earlier fit are dropped unless they are locked. The held-out scores leave
+    out all that is marked as derived from the observed field.
+    """
+    import pandas
+
+    given = inputs_of(model)
+    start = replace(given, edits=replace(given.edits, multipliers=()))
+    blind, cautions = blind_to_data(start)
+
+    _tell(f"responses of {len(start.linear.provinces):,} provinces")
+    tuning = _prepare(start)
+    if not tuning.basis.groups and not any(map(tuning.basis.has, start.config.fit.parameters)):
+        raise InputError("fit: every province is locked or has no VIS, so nothing can be fitted.")
+    refuse_uniform(start, "fit")
+    basis, stage = tuning.basis, tuning.stages[-1]
+    amounts, found = tuning.validation.fit(stage, basis.start)
+    parameters = {
+        key: basis.amount(amounts, key) for key in start.config.fit.parameters if basis.has(key)
+    }
+    if (level := _level(start, basis.weights(amounts))) != start.config.level:
+        parameters["level"] = level
+    bounds, groups, rows = (
+        stage.unknowns(basis.start),
+        len(basis.groups),
+        _rows(start, tuning, found),
+    )
+    at_a_bound = (found.multipliers <= bounds.lower) | (found.multipliers >= bounds.upper)
+
+    _tell("holding out regions and coefficients")
+    if blind is not start:
+        del tuning, basis, stage  # The responses are the largest arrays of a fit.
+        tuning = _prepare(blind)
+    held_out = tuning.held_out()
     del tuning
-    progress("the same without geology")
-    control = _without_geology(config, untouched, scoring, threads) if found["provinces"] else None
-    tests = record_tests("fitted", config, found)
-    return {"without_geology": control, "tests": tests, "cautions": cautions} | found
+    _tell("the same without geology")
+    control = _control(blind, start) if rows else None
+
+    settings = start.config.model_dump()
+    config = partial_config(fitted_settings(settings, parameters, settings["tests"]))
+    edits = replace(start.edits, multipliers=fitted_rows(rows, held_out.coefficients))
+    return Fit(
+        *with_tests("fitted", replace(start.with_config(config), edits=edits), held_out),
+        prior=score_model(start),
+        without_geology=control,
+        provinces=pandas.DataFrame.from_dict(rows, orient="index").rename_axis("name"),
+        parameters=pandas.Series(parameters, dtype=float, name="value").rename_axis("key"),
+        multipliers=groups,
+        at_a_bound=int(at_a_bound[:groups].sum()),
+        damping=found.damping,
+        fold_dampings=held_out.dampings,
+        validation_curve=pandas.Series(dict(found.validation_curve), dtype=float, name="error"),
+        cautions=cautions,
+    )
 
 
-def _prepare(config: Config, assembly: Assembly, threads: int) -> Tuning:
-    model = assembly.model
-    groups = choose_groups(config.fit, model, assembly.legend.provinces.values())
+def _prepare(inputs: Inputs) -> Tuning:
+    config, model = inputs.config, inputs.linear
+    groups = choose_groups(config.fit, model, inputs.legend.provinces.values())
     sources = source_parameters(config.fit.parameters, model)
     calibrated = calibration_parameters(model, sources) if config.calibration.by else []
-    tuning = Tuning.prepare(config, model, calibrated, groups, sources, threads)
-    if not tuning.basis.groups and not any(tuning.basis.has(one.key) for one in sources):
-        raise InputError("fit: every province is locked or has no VIS, so nothing can be fitted.")
-    return tuning
+    return Tuning.prepare(inputs, model, calibrated, groups, sources)
 
 
-def _fit(
-    config: Config, assembly: Assembly, tuning: Tuning, scoring: Scoring, threads: int
-) -> dict[str, Any]:
-    """The fit to all the data, from the model as configured."""
-    basis, model, stage = tuning.basis, tuning.basis.model, tuning.stages[-1]
-    amounts, found = tuning.evidence.fit(stage, basis.start)
-    weights, bounds = basis.weights(amounts), stage.unknowns(basis.start)
-    parameters = {
-        key: basis.amount(amounts, key) for key in config.fit.parameters if basis.has(key)
-    }
-    if (level := _level(config, assembly, weights)) != config.level:
-        parameters["level"] = level
-    prior = model.coefficients(prepare_induction(config, config.scored_degrees, threads))
-    at_a_bound = (found.multipliers <= bounds.lower) | (found.multipliers >= bounds.upper)
-    before = scoring.scorer.score(prior).to_dict()
-    unseen = scoring.unseen_degrees(model, weights)
-    return {
-        "by": config.fit.by,
-        "multipliers": len(basis.groups),
-        "at_a_bound": int(at_a_bound[: len(basis.groups)].sum()),
-        "correlation": tuning.correlation(amounts),
-        "correlation_unseen_degrees": unseen and unseen["correlation"],
-        "unseen_degrees": unseen,
-        "prior": before | tuning_labels(config, assembly.legend, before["correlation"]),
-        "parameters": parameters,
-        "damping": found.damping,
-        "folds": FOLDS,
-        "validation_curve": found.validation_curve,
-        "provinces": _rows(tuning, found),
-    }
-
-
-def _rows(tuning: Tuning, found: Solution) -> dict[str, dict[str, float]]:
-    rows = {}
+def _rows(inputs: Inputs, tuning: Tuning, found: Solution) -> dict[str, dict[str, float | str]]:
+    rows: dict[str, dict[str, float | str]] = {}
+    fitted = Seen.of([inputs.use("fitted")])
     for number, group in enumerate(tuning.basis.groups):
-        for province in map(tuning.basis.model.provinces.__getitem__, group.provinces):
+        for province in map(inputs.linear.provinces.__getitem__, group.provinces):
             given = province.description.multiplier
             before = 1.0 if given is None else given
             rows[province.name] = {
                 "multiplier": before * float(found.multipliers[number]),
                 "uncertainty": before * float(found.uncertainty[number]),
                 "resolution": float(found.resolution[number]),
+                "derived": str(thickness_mark(province.description) | fitted),
             }
     return rows
 
 
-def _level(config: Config, assembly: Assembly, weights: Array) -> float:
+def _level(inputs: Inputs, weights: Array) -> float:
     """The uniform VIS that gives the oceans back their mean, as far as VIS stays positive.
 
     The data see only contrasts, so a fit lowers the oceans as readily as it raises the land.
     """
-    model, ocean_km2, lost = assembly.model, 0.0, 0.0
+    config, model, ocean_km2, lost = inputs.config, inputs.linear, 0.0, 0.0
     areas, change = (
         np.repeat(model.grid.cell_areas_km2, model.grid.columns),
         model.weights - weights,
     )
     for index, province in enumerate(model.provinces):
         if province.description.crust_class == "oceanic":
-            cells, shares = assembly.pieces.coverage.cells(model.pieces[index])
+            cells, shares = inputs.pieces.coverage.cells(model.pieces[index])
             ocean_km2 += float(shares @ areas[cells])
             cells, vis = model.patch(change, index)
             lost += float(vis @ areas[cells])
@@ -136,19 +183,20 @@ def _level(config: Config, assembly: Assembly, weights: Array) -> float:
     return float(max(given + lost / ocean_km2 / config.scale, least))
 
 
-def _without_geology(
-    config: Config, assembly: Assembly, scoring: Scoring, threads: int
-) -> dict[str, Any]:
-    thickness = next(iter(assembly.crust.thickness.values())).sum(axis=0)
-    model = without_geology(assembly.model, thickness, config.fit.seed)
-    sources = source_parameters(config.fit.parameters, assembly.model)
+def _control(blind: Inputs, start: Inputs) -> Control:
+    """Its unseen degrees are those of the fit."""
+    config, thickness = blind.config, next(iter(blind.thickness.values()))[:3].sum(axis=0)
+    model = without_geology(blind.linear, thickness, config.fit.seed)
+    sources = source_parameters(config.fit.parameters, blind.linear)
     sources = from_scratch(sources) if config.calibration.by else sources
-    groups = all_groups(config.fit.by, model.provinces)
-    tuning = Tuning.prepare(config, model, [], groups, sources, threads)
-    amounts, _ = tuning.evidence.fit(tuning.stages[0], tuning.basis.start)
-    scores = {"polygons": len(model.provinces), "correlation": tuning.correlation(amounts)}
-    scores |= tuning.held_out()
-    del scores["fold_dampings"]
-    if unseen := scoring.unseen_degrees(model, tuning.basis.weights(amounts)):
-        scores["correlation_unseen_degrees"] = unseen["correlation"]
-    return scores
+    tuning = Tuning.prepare(blind, model, [], all_groups(config.fit.by, model.provinces), sources)
+    amounts, _ = tuning.validation.fit(tuning.stages[0], tuning.basis.start)
+    held_out, weights = tuning.held_out(), tuning.basis.weights(amounts)
+    unseen = score_unseen(start, (model.vis(weights), model.remanence(weights)))
+    return Control(
+        len(model.provinces),
+        tuning.correlation(amounts),
+        held_out.regions,
+        held_out.coefficients,
+        unseen.correlation if unseen else None,
+    )

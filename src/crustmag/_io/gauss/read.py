@@ -9,20 +9,22 @@ from pathlib import Path
 import numpy as np
 
 from crustmag._base.arrays import Array
-from crustmag._base.errors import InputError, warn
+from crustmag._base.errors import InputError
 from crustmag._base.plausible import check_plausible
 from crustmag._base.seen import SEEN_KEY, Seen
 from crustmag._field.coefficients import Coefficients, degrees_and_orders
 from crustmag._io.gauss.conventions import Conventions, stated_conventions
 from crustmag._io.gauss.formats import parse
 from crustmag._io.gauss.rows import Lines, Model
-from crustmag._io.gauss.write import FORMAT_MARK, FORMAT_VERSION, IN_SAMPLE_NOTE
+from crustmag._io.gauss.write import FORMAT_MARK, FORMAT_VERSION
 from crustmag._io.readings import Reading, Values, report_reading
 from crustmag._io.text import decode, read_bytes, read_text
 
 _LARGEST_MEMBER_BYTES = 200_000_000
 _PLAIN_SIGNS = str.maketrans("−–\xa0\u202f", "--  ")
 _FIRST_CRUSTAL_DEGREE = 16
+# How release 0.1 marked a model.shc.
+_RELEASED_MARK = re.compile(r"# This model is (?:partly )?(\w+), so its scores are in sample")
 _SPACED_ROW = re.compile(r"^[ \t]*(?:[gh][ \t;]+)?\d+[ \t;]+-?\d+[ \t;]+[-+]?\d*,\d", re.M)
 
 
@@ -99,15 +101,9 @@ def _text_of(path: Path) -> str:
 
 def _seen(text: str) -> Seen:
     """The marks in a file's comments, in which `write_shc` has escaped all but ASCII."""
-    marks = ";".join(re.findall(rf"# *{SEEN_KEY} *[:=](.*)", text))
+    marks = ";".join(re.findall(rf"# *{SEEN_KEY} *[:=](.*)", text) or _RELEASED_MARK.findall(text))
     escapes = r"\\(x[0-9a-f]{2}|u[0-9a-f]{4}|U000[0-9a-f]{5})"
     return Seen.parse(re.sub(escapes, lambda found: chr(int(found[1][1:], 16)), marks))
-
-
-def warn_if_in_sample(path: Path) -> None:
-    """Pass on the note of a model.shc whose model has seen the observed field."""
-    if note := re.search(f"^# (.*{re.escape(IN_SAMPLE_NOTE)})", _text_of(path), re.M):
-        warn(f"{path.name}: {note[1]}")
 
 
 def _plain(text: str) -> str:

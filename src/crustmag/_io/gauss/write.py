@@ -9,7 +9,6 @@ from crustmag._field.coefficients import Coefficients, degrees_and_orders
 
 FORMAT_MARK = "crustmag model, format"
 FORMAT_VERSION = 1
-IN_SAMPLE_NOTE = "so its scores are in sample. Its run's score.json has the tests."
 
 
 def write_shc(

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from crustmag._base.rounding import significant
 from crustmag._config.sources import sources_in
+from crustmag._field.scores import comparable
 from crustmag._present.text.wording import Scores, correlation_text, misfit_text, tuning
 
 Record = Mapping[str, Any]
@@ -31,12 +32,6 @@ class Advice(NamedTuple):
         """The option that tells the command of an unusual run folder, if it reads one."""
         options = {"crustmag adopt": "--from", "crustmag region": "--run"}
         return options.get(" ".join(self.command.split()[:2]), "")
-
-
-def same_measure(score: Record, other: Record) -> bool:
-    """The zero model's misfit differs as soon as the observed field or the degrees do."""
-    zero = score["misfit_zero_model"]
-    return bool(abs(other.get("misfit_zero_model", zero) - zero) <= 1e-9 * zero)
 
 
 def advise(
@@ -132,7 +127,7 @@ def _objection(score: Scores, setting: Record, config: Record) -> str | None:
     """Why a setting of less misfit may still be a worse model."""
     sections = {key.split(".")[0] for key in setting["values"]}
     before, after = score["correlation"], setting["correlation"]
-    if sections.intersection(_MEASURE_KEYS) or not same_measure(score, setting):
+    if sections.intersection(_MEASURE_KEYS) or not comparable(score, setting):
         return "the sweep changes the data that are scored, so its misfits do not compare"
     if setting["misfit"] >= (1 - SAME_MISFIT) * score["misfit"]:
         return "the model as configured does as well"

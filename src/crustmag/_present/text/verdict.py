@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from crustmag._field.scores import comparable
 from crustmag._present.text import wording
-from crustmag._present.text.advice import SAME_MISFIT, same_measure
+from crustmag._present.text.advice import SAME_MISFIT
 from crustmag._present.text.wording import Scores, correlation_text, misfit_text, tuning
 
 _STRENGTHS = ((0.9, "closely"), (0.7, "well"), (0.45, "moderately well"), (0.15, "weakly"))
@@ -59,13 +60,13 @@ def findings(score: Scores, others: list[Rival]) -> Iterator[str]:
     comparisons = [
         f"{misfit_change(other.scores['misfit'], score['misfit'])} {other.phrase}"
         for other in others
-        if same_measure(score, other.scores)
+        if comparable(score, other.scores)
     ]
     listed = ", ".join(comparisons[:-1]) + " and " * (len(comparisons) > 1) + comparisons[-1]
     which = "in-sample misfit" if tuning(score) else "misfit"
     yield f"The {which}, {misfit_text(score['misfit'])} nT², is {listed}."
     for other in others:
-        if not same_measure(score, other.scores):
+        if not comparable(score, other.scores):
             yield f"{other.label} was scored against other data or degrees, so it does not compare."
 
 

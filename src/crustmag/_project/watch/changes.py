@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array
 from crustmag._base.grid import Grid
 from crustmag._base.places import cell_centres, unit_vectors
-from crustmag._present.text.advice import same_measure
+from crustmag._field.scores import comparable
 from crustmag._project.watch.model import State
 from crustmag._studies.region.scores import scores_in_cells
 
@@ -22,20 +22,20 @@ _ROUNDING = 1e-9  # of the largest value
 
 def compare(before: State, after: State) -> dict[str, Any]:
     """The entries `change` and `near_edit` of the live score, where they mean something."""
-    if not same_measure(before.score, after.score) or any(
-        before.score[key] != after.score[key] for key in ("degrees", "altitude_km")
-    ):
+    if not comparable(before.score, after.score):
         return {}
     found = {"change": {k: after.score[k] - before.score[k] for k in ("correlation", "misfit")}}
-    if before.vis.shape == after.vis.shape and (near := _near_edit(before, after)):
+    if before.inputs.vis.shape == after.inputs.vis.shape and (near := _near_edit(before, after)):
         found["near_edit"] = near
     return found
 
 
 def _near_edit(before: State, after: State) -> dict[str, Any] | None:
-    changed = _coarsened(_differs(before.vis, after.vis))
-    if before.remanence is not None or after.remanence is not None:
-        changed |= _coarsened(np.logical_or.reduce(_differs(before.remanence, after.remanence)))
+    changed = _coarsened(_differs(before.inputs.vis, after.inputs.vis))
+    if before.inputs.remanence is not None or after.inputs.remanence is not None:
+        changed |= _coarsened(
+            np.logical_or.reduce(_differs(before.inputs.remanence, after.inputs.remanence))
+        )
     areas = np.broadcast_to(_COARSE.cell_areas_km2[:, None], _COARSE.shape)
     if not 0 < areas[changed].sum() < _MOST_OF_THE_GLOBE * areas.sum():
         return None

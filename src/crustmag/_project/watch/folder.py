@@ -42,12 +42,13 @@ def write_score(folder: Path, score: Mapping[str, Any]) -> None:
 
 def write_rasters(folder: Path, state: State, shown: State | None = None) -> None:
     """Those that differ from the ones of `shown`, and whatever else the folder lacks."""
-    same_data = shown is not None and shown.scorer is state.scorer
+    same_data = shown is not None and shown.inputs.scorer is state.inputs.scorer
     for name, variable in _rasters(state):
+        seen = state.inputs.seen if name == "vis" else state.inputs.seen_by("computed")
         raster, style = folder / f"{name}.tif", folder / f"{name}.qml"
         if not (name == "observed" and same_data and raster.exists()):
             with atomic_path(raster) as scratch:
-                write_geotiff(scratch, variable, packed=False)  # Packing is most of the time.
+                write_geotiff(scratch, variable, packed=False, seen=seen)  # Packing is slow.
         if not (same_data and style.exists()):  # Colours keep their meaning from save to save.
             # The three fields share a scale, so that they can be compared.
             values = state.maps["observed"] if name in state.maps else variable.values
@@ -60,8 +61,8 @@ def write_rasters(folder: Path, state: State, shown: State | None = None) -> Non
 
 def _rasters(state: State) -> Iterator[tuple[str, GridVariable]]:
     """The one that QGIS opens on comes first."""
-    yield "missing_vis", GridVariable(state.missing_vis(), MEANING, "SI km")
-    where = f"vertical field (down) at {state.scorer.altitude_km:g} km"
+    yield "missing_vis", GridVariable(state.inputs.missing_vis, MEANING, "SI km")
+    where = f"vertical field (down) at {state.inputs.scorer.altitude_km:g} km"
     for name in ("residual", "predicted", "observed"):
         yield name, GridVariable(state.maps[name], f"{name} {where}", "nT")
-    yield "vis", vis_variable(state.vis)
+    yield "vis", vis_variable(state.inputs.vis)

@@ -12,11 +12,12 @@ from crustmag._base.bundle import CONFIGS
 from crustmag._base.errors import InputError, InputWarning, explain_os_error
 from crustmag._config.load import config_files, load_config, parse_assignments
 from crustmag._config.schema import Config
+from crustmag._model.inputs import Inputs
+from crustmag._model.stamps import Stamps, own_files, stamps
 from crustmag._present.qgis.layers import LIVE
 from crustmag._project.watch import folder, status
 from crustmag._project.watch.changes import compare
-from crustmag._project.watch.model import State, WarmModel
-from crustmag._project.watch.stamps import Stamps, own_files, stamps
+from crustmag._project.watch.model import State, reloaded
 from crustmag._project.watch.waiting import wakings
 
 
@@ -52,7 +53,7 @@ class Session:
         home = self._configs[0].parent
         self.folder = (Path.cwd() if home == CONFIGS else home) / LIVE
         self._config: Config | None = None
-        self._model = WarmModel()
+        self._inputs: Inputs | None = None
         self._settings: dict[str, Any] = {}
         self._seen: Stamps = {}
         self._state: State | None = None
@@ -125,7 +126,8 @@ class Session:
         if self._config is None:
             self._config = self._read_config()
         folder.refuse_inputs_in(self.folder, self._seen)
-        return self._model.load(self._config)
+        self._inputs = reloaded(self._config, self._inputs)
+        return State.of(self._inputs)
 
     def _read_config(self) -> Config:
         self._configs = config_files(self._configs[0])

@@ -23,7 +23,8 @@ from crustmag._runs.workflow.disk import disk_full_message, is_disk_full
 
 if TYPE_CHECKING:
     from crustmag._config.schema import Config
-    from crustmag._model.assembly import Assembly
+    from crustmag._model.inputs import Inputs
+    from crustmag._model.model import Model
 
 MARK = "crustmag: "  # starts a job's lines for the user, to tell them from Snakemake's
 RUN_VARIABLE = "CRUSTMAG_RUN"  # names a file that lasts until the next run in the folder starts
@@ -61,14 +62,31 @@ class Job:
             return dict(self.params.config)
         from crustmag._model.fitted import fitted_settings
 
-        return fitted_settings(self.params.config, self.fit)
+        return fitted_settings(self.params.config, self.fit["parameters"], self.fit["tests"])
 
-    def assembly(self, **options: Any) -> "Assembly":
-        """The linear model, from the rule's `model_inputs`."""
-        from crustmag._model.cache import load_assembly
+    @cached_property
+    def inputs(self) -> "Inputs":
+        """The model's loader, which takes from the rule's inputs whatever they hold."""
+        from crustmag._io.gauss.read import read_coefficients
+        from crustmag._model.edits import Edits
+        from crustmag._model.fitted import fitted_rows
+        from crustmag._model.inputs import Inputs
+        from crustmag._model.stored import stored_cache
 
-        cached = self.input.map, self.input.layers, self.input.sources
-        return load_assembly(self.config, *cached, self.fit, **options)
+        given, fit = vars(self.input), self.fit
+        rows = fitted_rows(fit["provinces"], fit["correlation_held_out"]) if fit else None
+        cache = stored_cache(self.config, given)
+        inputs = Inputs(self.config, Edits(multipliers=rows), cache, self.threads)
+        if "coefficients" in given:
+            coefficients = read_coefficients(given["coefficients"])
+            inputs.knowing(coefficients=coefficients, seen=coefficients.seen)
+        return inputs
+
+    @property
+    def model(self) -> "Model":
+        from crustmag._model.model import Model
+
+        return Model(self.inputs)
 
     def say(self, text: str) -> None:
         _say(text, self._log)

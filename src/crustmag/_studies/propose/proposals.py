@@ -19,8 +19,8 @@ from crustmag._field.scores import Scorer, correlation
 from crustmag._geology.features import Feature, name_key
 from crustmag._geology.rasterise import Geometries, rasterise
 from crustmag._model.assembly import Assembly
-from crustmag._model.fields import prepare_induction, read_main_field
-from crustmag._model.scoring import Scoring
+from crustmag._model.inputs import Inputs
+from crustmag._model.scoring import score_record
 from crustmag._present.qgis import styles
 from crustmag._present.qgis.geopackage import StyledLayer, write_layers
 from crustmag._sources.linear import Patch
@@ -78,27 +78,24 @@ def check_can_propose(config: Config) -> None:
         raise InputError("scale: is 0, so no edit would have an effect. Propose at another scale.")
 
 
-def propose(config: Config, assembly: Assembly) -> tuple[dict[str, Any], Geometries]:
+def propose(inputs: Inputs) -> tuple[dict[str, Any], Geometries]:
     """The content of proposals.json, and the outlines of its rows."""
+    config = inputs.config
     check_can_propose(config)
-    scoring, model = Scoring(config), assembly.model
-    scorer, whole = (
-        scoring.scorer,
-        prepare_induction(config, (config.degrees.min, config.degrees.max)),
+    assembly, scorer, induction = (
+        inputs.assembly,
+        inputs.scorer,
+        inputs.induction(config.scored_degrees),
     )
-    induction, predicted = (
-        prepare_induction(config, config.scored_degrees),
-        model.coefficients(whole),
-    )
-    residual, vis = scorer.residual(predicted), model.vis()
-    outlines = find_outlines(residual, read_main_field(config), vis, config.propose.count)
+    residual, vis = scorer.residual(inputs.coefficients), inputs.vis
+    outlines = find_outlines(residual, inputs.main_field, vis, config.propose.count)
     bodies = _ranked_bodies(config, assembly, outlines, induction, residual, vis)
     rows = (
         _rows(config, assembly, bodies, induction, scorer, residual, vis) if bodies.covers else []
     )
-    before = scoring.record(config, assembly, predicted)
+    before = score_record(inputs)
     edited = _with_edits(assembly, rows, bodies.covers)
-    after = scoring.record(config, edited, edited.model.coefficients(whole))
+    after = score_record(replace(inputs).knowing(assembly=edited, legend=edited.legend))
     record = {
         "format": _FORMAT,
         "requested": config.propose.count,

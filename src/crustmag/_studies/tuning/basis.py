@@ -9,6 +9,7 @@ from scipy import sparse
 from crustmag._base.arrays import Array
 from crustmag._field.induction import Induction
 from crustmag._sources.linear import LinearModel
+from crustmag._studies.result import progress
 from crustmag._studies.tuning.solver import Unknowns
 
 
@@ -63,7 +64,9 @@ class Basis:
         self._key = np.array([key for _, key in rows])
         self.start = np.array([model.parameters.get(key, 1.0) for _, key in rows])
         self.responses = np.zeros((len(rows), (induction.lmax + 1) ** 2 - induction.lmin**2))
-        for response, (number, key) in zip(self.responses, rows, strict=True):
+        for response, (number, key) in zip(
+            self.responses, progress(rows, "Responses"), strict=True
+        ):
             weights = self._weights[key] * (self._group_of_part == number)
             response[:] = model.response(induction, weights)
 

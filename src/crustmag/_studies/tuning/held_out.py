@@ -12,10 +12,12 @@ from crustmag._base.arrays import Array
 from crustmag._field.coefficients import Coefficients
 from crustmag._field.harmonics import vertical_field_on_rings
 from crustmag._field.scores import Scorer, correlation, vertical_field_weights
+from crustmag._studies.result import progress
 from crustmag._studies.tuning.solver import Solution, Solver, Unknowns
 
 FOLDS = 5
 MARGIN_DEGREES = 5.0
+
 
 Mask = NDArray[np.bool_]
 
@@ -28,7 +30,7 @@ class Stage:
     damping: float | None = None
 
 
-class Evidence:
+class CrossValidation:
     """The observed field and the `responses` that are to explain it, one in each row.
 
     The data are weighted as the vertical field at `altitude_km`, and dealt into folds by `seed`.
@@ -41,7 +43,7 @@ class Evidence:
         self.folds = np.random.default_rng(seed).permutation(len(seen.values)) % FOLDS
         root = np.sqrt(vertical_field_weights(seen.lmin, seen.lmax, altitude_km))
         parts = (self.folds == fold for fold in range(FOLDS))
-        self._shares = [_products(self._rows[:, part] * root[part]) for part in parts]
+        self._gram_matrices = [_gram_matrix(self._rows[:, part] * root[part]) for part in parts]
         self._solvers: dict[tuple[Stage, bytes], Solver] = {}
 
     def fit(self, stage: Stage, start: Array) -> tuple[Array, Solution]:
@@ -61,7 +63,7 @@ class Evidence:
     ) -> tuple[Array, list[float]]:
         """Each coefficient as all stages predict it from the other folds, and the last dampings."""
         predicted, dampings = np.empty(len(self.folds)), []
-        for fold in range(FOLDS):
+        for fold in progress(range(FOLDS), "Holding out coefficients"):
             amounts = start
             for stage in stages:
                 solver = self._solver(stage, amounts)
@@ -85,9 +87,12 @@ class Evidence:
         maps = np.empty((len(self._rows), len(areas)))
         for weighted, row in zip(maps, self._rows, strict=True):
             weighted[:] = self._map(row, self._altitude_km) * np.sqrt(areas)
-        everywhere, predicted = sum(self._shares[1:], self._shares[0]), np.empty(len(areas))
-        for inside, near in regions(nodes):
-            outside, amounts = everywhere - _products(maps[:, near]), start
+        everywhere, predicted = (
+            sum(self._gram_matrices[1:], self._gram_matrices[0]),
+            np.empty(len(areas)),
+        )
+        for inside, near in progress(regions(nodes), "Holding out regions"):
+            outside, amounts = everywhere - _gram_matrix(maps[:, near]), start
             for stage in damped:
                 solver = Solver(stage.unknowns(amounts), [outside], stage.damping)
                 amounts = solver.unknowns.amounts(solver.fit()[0])
@@ -99,7 +104,7 @@ class Evidence:
         key = stage, start.tobytes()
         if key not in self._solvers:
             self._solvers = {k: solver for k, solver in self._solvers.items() if k[0] != stage}
-            self._solvers[key] = Solver(stage.unknowns(start), self._shares, stage.damping)
+            self._solvers[key] = Solver(stage.unknowns(start), self._gram_matrices, stage.damping)
         return self._solvers[key]
 
     def _map(self, values: Array, altitude_km: float) -> Array:
@@ -146,5 +151,5 @@ def _colatitudes(lmax: int) -> Array:
     return np.arccos(np.polynomial.legendre.leggauss(lmax + 1)[0])
 
 
-def _products(rows: Array) -> Array:
+def _gram_matrix(rows: Array) -> Array:
     return rows @ rows.T

@@ -8,8 +8,8 @@ The prior C lets each depart from the geology by three parts of equal variance: 
 one shared within its class, and one of its own. A province that the data cannot see thus follows
 its class. A multiplier without a class, such as a source's, has only its own part.
 
-The data enter as `products`: the weighted inner products among the observed field (index 0) and
-some fixed responses, over one share of the data. Products of shares add up.
+The data enter as Gram matrices: the weighted inner products among the observed field (index 0) and
+some fixed responses, over one fold of the data. The matrices of folds add up.
 """
 
 import math
@@ -40,12 +40,12 @@ class Unknowns:
     def amounts(self, multipliers: Array) -> Array:
         return self.start + (multipliers - 1) @ self.mix
 
-    def project(self, products: Array) -> Array:
-        """The products among what the multipliers are to explain, and their own responses."""
+    def project(self, gram_matrix: Array) -> Array:
+        """The Gram matrix of what the multipliers are to explain, and their own responses."""
         target = np.append(1.0, -self.amounts(np.zeros(len(self.lower))))
         own = sparse.hstack([sparse.csr_array((len(self.lower), 1)), self.mix])
         change = sparse.vstack([sparse.csr_array(target[None]), own], format="csr")
-        return np.ascontiguousarray(change @ (change @ products).T)
+        return np.ascontiguousarray(change @ (change @ gram_matrix).T)
 
 
 @dataclass(frozen=True)
@@ -63,22 +63,24 @@ class Solution:
 
 
 class Solver:
-    """Fits to the `shares` of the data, or to all but some. A given `damping` is not chosen."""
+    """Fits to all folds of the data, or to all but some. A given `damping` is not chosen."""
 
-    def __init__(self, unknowns: Unknowns, shares: Sequence[Array], damping: float | None) -> None:
+    def __init__(
+        self, unknowns: Unknowns, gram_matrices: Sequence[Array], damping: float | None
+    ) -> None:
         self.unknowns = unknowns
-        self._shares = [unknowns.project(products) for products in shares]
+        self._gram_matrices = [unknowns.project(one) for one in gram_matrices]
         count = len(unknowns.classes)
         _, kind = np.unique(list(map(str, unknowns.classes)), return_inverse=True)
         classed = np.array([name is not None for name in unknowns.classes])
         shared = (1.0 + (kind[:, None] == kind)) * np.outer(classed, classed)
         self._penalty = linalg.inv(shared + np.eye(count))
-        power = sum(float(np.trace(share[1:, 1:])) for share in self._shares) / count
+        power = sum(float(np.trace(one[1:, 1:])) for one in self._gram_matrices) / count
         self._dampings: list[float] = [damping] if damping else (power * _LEVELS).tolist()
         self._solved: dict[tuple[frozenset[int], int], Array] = {}
 
     def fit(self, without: Collection[int] = ()) -> tuple[Array, float]:
-        """The multipliers, and the damping that the remaining shares choose."""
+        """The multipliers, and the damping that the remaining folds choose."""
         level, _ = self._choose_level(frozenset(without))
         return self._solve(frozenset(without), level), self._dampings[level]
 
@@ -89,17 +91,17 @@ class Solver:
         matrix, _ = self._equations(frozenset(), level)
         inverse = linalg.cho_solve(linalg.cho_factor(matrix), np.eye(len(matrix)))
         resolution = 1 - damping * np.einsum("ij,ij->i", inverse, self._penalty)
-        residual = sum(self._error(multipliers, share) for share in range(len(self._shares)))
+        residual = sum(self._error(multipliers, fold) for fold in range(len(self._gram_matrices)))
         noise = residual / max(data - resolution.sum(), 1.0)
         spread = np.sqrt(noise * np.diag(inverse)), np.clip(resolution, 0.0, 1.0)
         curve = list(zip(self._dampings, errors, strict=False))
         return Solution(multipliers, *spread, damping, curve)
 
     def _choose_level(self, left: frozenset[int]) -> tuple[int, list[float]]:
-        """The damping that best predicts each remaining share from the others, and the errors."""
+        """The damping that best predicts each remaining fold from the others, and the errors."""
         errors: list[float] = []
         for level in range(len(self._dampings) if len(self._dampings) > 1 else 0):
-            seen = (share for share in range(len(self._shares)) if share not in left)
+            seen = (fold for fold in range(len(self._gram_matrices)) if fold not in left)
             errors.append(sum(self._error(self._solve(left | {k}, level), k) for k in seen))
             if level - np.argmin(errors) >= _PATIENCE:
                 break
@@ -107,35 +109,37 @@ class Solver:
 
     def _solve(self, left: frozenset[int], level: int) -> Array:
         if (left, level) not in self._solved:
-            matrix, pull = self._equations(left, level)
-            start = self._solved.get((left, level - 1), np.ones(len(pull)))
+            matrix, right_hand_side = self._equations(left, level)
+            start = self._solved.get((left, level - 1), np.ones(len(right_hand_side)))
             bounds = self.unknowns.lower, self.unknowns.upper
-            self._solved[left, level] = _bounded_minimum(matrix, pull, start, *bounds)
+            self._solved[left, level] = _bounded_minimum(matrix, right_hand_side, start, *bounds)
         return self._solved[left, level]
 
     def _equations(self, left: frozenset[int], level: int) -> tuple[Array, Array]:
         matrix = self._dampings[level] * self._penalty
-        pull = matrix.sum(axis=1)
-        for share in set(range(len(self._shares))) - left:
-            matrix += self._shares[share][1:, 1:]
-            pull += self._shares[share][0, 1:]
-        return matrix, pull
+        right_hand_side = matrix.sum(axis=1)
+        for fold in set(range(len(self._gram_matrices))) - left:
+            matrix += self._gram_matrices[fold][1:, 1:]
+            right_hand_side += self._gram_matrices[fold][0, 1:]
+        return matrix, right_hand_side
 
-    def _error(self, multipliers: Array, share: int) -> float:
+    def _error(self, multipliers: Array, fold: int) -> float:
         residual = np.append(1.0, -multipliers)
-        return max(float(residual @ self._shares[share] @ residual), 0.0)
+        return max(float(residual @ self._gram_matrices[fold] @ residual), 0.0)
 
 
 # NumPy and SciPy each bring a BLAS. Taking turns, their idle threads spin in each other's way.
 @ThreadpoolController().wrap(limits=1, user_api="blas")
-def _bounded_minimum(matrix: Array, pull: Array, start: Array, lower: Array, upper: Array) -> Array:
-    """The m within bounds that minimises ½ mᵀ matrix m − pullᵀ m."""
+def _bounded_minimum(
+    matrix: Array, right_hand_side: Array, start: Array, lower: Array, upper: Array
+) -> Array:
+    """The m within bounds that minimises ½ mᵀ matrix m − right_hand_sideᵀ m."""
     # Unit curvature along every axis, and a value near 1, suit the solver and its tolerances.
     curvature = np.diag(matrix)
     size = math.sqrt(curvature.sum())
     unit = size / np.sqrt(curvature)
     start = np.clip(start, lower, upper)
-    slope_at_start = matrix @ start - pull
+    slope_at_start = matrix @ start - right_hand_side
 
     def value_and_slope(scaled: Array) -> tuple[float, Array]:
         step = scaled * unit

@@ -1,22 +1,29 @@
-"""What a calibration and a fit share: their stages, and tests free of earlier tuning."""
+"""What a calibration and a fit share: their stages, their tests, and the model that they give."""
 
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple
+
+import numpy as np
 
 from crustmag._base.arrays import Array
-from crustmag._base.errors import InputWarning, warn
-from crustmag._config.schema import Config
-from crustmag._geology.description import Description
-from crustmag._geology.provinces import Legend
-from crustmag._model.assembly import Assembly, assemble, read_legend
-from crustmag._model.fields import prepare_induction, prepare_scorer
-from crustmag._model.fitted import is_marked, without_derived_keys, without_fit
+from crustmag._base.errors import InputError
+from crustmag._field.scores import Scores
+from crustmag._model.inputs import Inputs
+from crustmag._model.model import Model
+from crustmag._model.scoring import UnseenDegrees, record_tests, score_model, score_unseen
 from crustmag._sources.linear import LinearModel
 from crustmag._studies.tuning.basis import Basis, Group, Parameter
-from crustmag._studies.tuning.held_out import Evidence, Stage
+from crustmag._studies.tuning.held_out import CrossValidation, Stage
+
+
+class HeldOut(NamedTuple):
+    """The correlations on coefficients and on regions held out, and each fold's damping."""
+
+    coefficients: float
+    regions: float
+    dampings: list[float]
 
 
 @dataclass(frozen=True)
@@ -24,103 +31,77 @@ class Tuning:
     """A model's responses, the data, and the stages that lead from the one to the other."""
 
     basis: Basis
-    evidence: Evidence
+    validation: CrossValidation
     stages: list[Stage]
 
     @classmethod
     def prepare(
         cls,
-        config: Config,
+        inputs: Inputs,
         model: LinearModel,
         calibrated: Sequence[Parameter],
         groups: Sequence[Group] = (),
         fitted: Sequence[Parameter] = (),
-        threads: int = 1,
     ) -> "Tuning":
         """A calibration, then a fit of groups and parameters. Either may be empty."""
-        induction = prepare_induction(config, config.scored_degrees, threads)
+        settings, stages = inputs.config.fit, []
+        induction = inputs.induction(inputs.config.scored_degrees)
         basis = Basis(model, induction, groups, [one.key for one in (*calibrated, *fitted)])
-        settings, stages = config.fit, []
         if free := [one for one in calibrated if basis.has(one.key)]:
             stages.append(Stage(partial(basis.unknowns, parameters=free)))
         if (free := [one for one in fitted if basis.has(one.key)]) or basis.groups:
             unknowns = partial(basis.unknowns, parameters=free, groups=basis.groups)
             stages.append(Stage(unknowns, settings.damping))
-        scorer = prepare_scorer(config)
-        return cls(
-            basis, Evidence(basis.responses, scorer, settings.altitude_km, settings.seed), stages
-        )
+        data = inputs.scorer, settings.altitude_km, settings.seed
+        return cls(basis, CrossValidation(basis.responses, *data), stages)
 
-    def held_out(self) -> dict[str, Any]:
+    def held_out(self) -> HeldOut:
         """Every stage is repeated without the data that it is tested on."""
-        evidence, start = self.evidence, self.basis.start
-        regions = evidence.regions_held_out(self.stages, start)
-        predicted, dampings = evidence.coefficients_held_out(self.stages, start)
-        return {
-            "correlation_held_out": evidence.correlation(predicted),
-            "correlation_regions_held_out": regions,
-            "fold_dampings": dampings,
-        }
+        validation, start = self.validation, self.basis.start
+        if not self.stages:  # All that could be tuned had seen the data, and was left out.
+            return HeldOut(self.correlation(start), self.correlation(start), [])
+        regions = validation.regions_held_out(self.stages, start)
+        predicted, dampings = validation.coefficients_held_out(self.stages, start)
+        return HeldOut(validation.correlation(predicted), regions, dampings)
 
     def correlation(self, amounts: Array) -> float:
-        return self.evidence.correlation(self.evidence.predict(amounts))
+        return self.validation.correlation(self.validation.predict(amounts))
 
 
-def record_tests(kind: str, config: Config, scores: Mapping[str, Any]) -> dict[str, Any]:
-    """The value of the config key `tests`."""
-    names = ("correlation", "correlation_held_out", "correlation_regions_held_out")
-    figures = {name: round(scores[name], 4) for name in names}
-    earlier = config.tests.max_degree if config.tests and kind == "fitted" else 0
-    return {"kind": kind, "max_degree": max(config.scored_degrees[1], earlier), **figures}
-
-
-def untouched_by_data(config: Config, assembly: Assembly) -> tuple[Assembly, list[str]]:
-    """The model less all that is marked as derived from the observed field, and the cautions.
-
-    It is `assembly` itself if nothing is so marked. The cautions are also issued as warnings.
-    """
-    legend, plain = assembly.legend, without_derived_keys(config)
-    edits = legend.derived_edits
-    left_out = {
-        "edit": len(edits),
-        "multiplier": sum(map(is_marked, _multiplied(legend))),
-        "config key": len(set(config.derived) - {"level"}),
-    }
-    if any(left_out.values()):
-        stacks = [tuple(at for at in stack if at not in edits) for stack in assembly.pieces.stacks]
-        pieces = replace(assembly.pieces, stacks=stacks)
-        # The whole model has had its warnings. What is idle only in this one is no fault.
-        with warnings.catch_warnings(action="ignore", category=InputWarning):
-            legend = read_legend(plain, pieces.features, partial(without_fit, keep_locked=False))
-            others = assembly.model.other_sources
-            assembly = assemble(plain, pieces, legend, assembly.crust.thickness, others)
-    unmarked = {
-        "multiplier": len(_multiplied(legend))
-        + sum(value != 1 for value in plain.multipliers.values()),
-        "edit": sum(feature.layer == "edits" for feature in legend.features) - len(edits),
-        "province susceptibility setting": len(plain.susceptibility.provinces),
-    }
-    cautions = []
-    if any(left_out.values()):
-        cautions.append(
-            f"The held-out scores leave out {_counted(left_out)} derived from the observed field. "
-            "Only the unseen degrees test those."
+def refuse_uniform(inputs: Inputs, study: str) -> None:
+    """What field a uniform VIS seems to make is the grid's error, which must not be fitted."""
+    if inputs.remanence is None and np.allclose(inputs.vis, inputs.vis.mean(), rtol=1e-9, atol=0):
+        raise InputError(
+            f"{study}: the model's VIS is the same everywhere, which makes no field. So there is "
+            f"nothing to {study}."
         )
-    if any(unmarked.values()):
-        cautions.append(
-            f"The model starts from {_counted(unmarked)} that may have seen the data. The held-out "
-            "scores do not cover earlier tuning, and are too good if there was any. Mark what came "
-            "from the observed field as `derived` to have it left out."
-        )
-    for caution in cautions:
-        warn(caution)
-    return assembly, cautions
 
 
-def _multiplied(legend: Legend) -> list[Description]:
-    said = (province.description for province in legend.provinces.values())
-    return [one for one in said if one.multiplier not in (None, 1)]
+def with_tests(
+    kind: str, tuned: Inputs, held_out: HeldOut
+) -> tuple[Model, Scores, UnseenDegrees | None]:
+    """A model that was just calibrated or fitted, with its tests in its config, and its scores."""
+    tests = record_tests(kind, tuned, held_out.coefficients, held_out.regions)
+    config = tuned.config.model_copy(update={"tests": tests})
+    tested = replace(tuned, config=config, edits=replace(tuned.edits, since_tuning=False))
+    tested.knowing(legend=tuned.legend, assembly=tuned.assembly, vis=tuned.vis)
+    unseen = score_unseen(tested)
+    scores = replace(
+        score_model(tested),
+        correlation_held_out=held_out.coefficients,
+        correlation_regions_held_out=held_out.regions,
+        correlation_unseen_degrees=unseen.correlation if unseen else None,
+    )
+    return Model(tested), scores, unseen
 
 
-def _counted(counts: Mapping[str, int]) -> str:
-    return " and ".join(f"{n:,} {thing}{'s' * (n > 1)}" for thing, n in counts.items() if n)
+def correlations(scores: Scores, unseen: UnseenDegrees | None) -> dict[str, float]:
+    """The in-sample correlation and each test, by the names that users see."""
+    named = {
+        "in sample": scores.correlation,
+        "regions held out": scores.correlation_regions_held_out or 0.0,
+        "coefficients held out": scores.correlation_held_out or 0.0,
+    }
+    if unseen:
+        named["unseen degrees {}-{}".format(*unseen.degrees)] = unseen.correlation
+    return named

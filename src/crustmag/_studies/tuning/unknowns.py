@@ -127,11 +127,11 @@ def _keeping_vis_positive(model: LinearModel) -> tuple[list[float], list[float]]
 
 
 def _names(province: Province) -> dict[str, str]:
-    said = province.description
+    row = province.description
     names = {
         "province": province.name,
-        "group": said.group,
+        "group": row.group,
         "type": province.crust_type,
-        "class": said.crust_class,
+        "class": row.crust_class,
     }
     return {kind: name for kind, name in names.items() if name}

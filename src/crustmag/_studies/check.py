@@ -7,13 +7,10 @@ from crustmag._config.keys import is_linear
 from crustmag._config.load import load_config
 from crustmag._config.schema import Config
 from crustmag._config.validate import sweep_variants
-from crustmag._model.fields import prepare_scorer, read_main_field
-from crustmag._model.loading import load_inputs
+from crustmag._model.inputs import Inputs
 from crustmag._model.tables import swept_parameters
 from crustmag._studies.ensemble.draws import prepare_draws
 from crustmag._studies.tuning.unknowns import choose_groups
-
-_FIELD_KEYS = ("epoch", "main_field", "observed", "degrees", "scoring")
 
 
 def check_inputs(config: Config) -> str:
@@ -23,18 +20,15 @@ def check_inputs(config: Config) -> str:
     variants = []
     with problems.collect():
         variants = sweep_variants(config) if len(linear) < len(config.sweep) else []
-    models_read, fields_read = set(), set()
+    inputs = Inputs(config)
     for one in (config, *variants):
-        if (fields := one.model_dump_json(include=set(_FIELD_KEYS))) not in fields_read:
-            fields_read.add(fields)
-            for read in (read_main_field, prepare_scorer):
-                with problems.collect():
-                    read(one)
-        if (model := one.model_dump_json(exclude=set(_FIELD_KEYS))) in models_read:
-            continue
-        models_read.add(model)
+        inputs = inputs.with_config(one)
+        for name in ("main_field", "scorer"):
+            with problems.collect():
+                getattr(inputs, name)
         with problems.collect():
-            *_, assembly = load_inputs(one)
+            inputs.check()
+            assembly = inputs.assembly
             with problems.collect():
                 swept_parameters(linear, one, assembly.legend)
             if one is config and not config.vis:

@@ -1,0 +1,90 @@
+"""The slow parts of a model on disk, as plain arrays and JSON: opening them never runs code."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from crustmag._base.arrays import Array
+from crustmag._base.grid import Grid
+from crustmag._config.schema import Config
+from crustmag._geology.coverage import Coverage
+from crustmag._geology.features import Feature
+from crustmag._model.assembly import Pieces
+from crustmag._model.cache import Cache
+from crustmag._model.grids import thickness_models
+from crustmag._sources.parts import read_parts
+
+if TYPE_CHECKING:
+    from crustmag._geology.world import WorldMap
+
+_RUNS = ("offsets", "starts", "lengths", "shares")
+
+
+def stored_cache(config: Config, files: Mapping[str, Any]) -> Cache:
+    """A cache that opens a rule's files when their steps are needed.
+
+    They are the map as `drawn`, the `map` with its edits, the thickness `layers` and the `sources`.
+    """
+    cache = Cache()
+    if drawn := files.get("drawn"):
+        cache.provide("map", config, partial(read_map, drawn))
+    if edited := files.get("map"):
+        cache.provide("world", config, partial(read_map, edited))
+        cache.provide("pieces", config, partial(read_pieces, edited))
+    if layers := files.get("layers"):
+        cache.provide("thickness", config, partial(_read_thickness, config, layers))
+    for path in files.get("sources", ()):
+        cache.provide(path.stem, config, partial(read_parts, path))
+    return cache
+
+
+def _read_thickness(config: Config, layers: Sequence[Path]) -> dict[str, Array]:
+    grids = (np.asarray(np.load(path, mmap_mode="r")) for path in layers)
+    return dict(zip(thickness_models(config), grids, strict=True))
+
+
+def write_map(path: Path, world: "WorldMap") -> None:
+    import shapely
+
+    about = {
+        "rows": world.coverage.grid.rows,
+        "features": [asdict(feature) for feature in world.features],
+        "stacks": [list(map(int, stack)) for stack in world.mosaic.stacks],
+        "gap_km2": float(world.gap_km2),
+        "overlap_km2": float(world.overlap_km2),
+    }
+    outlines = shapely.to_wkb(world.mosaic.geometries)
+    np.savez(
+        path,
+        about=np.frombuffer(json.dumps(about).encode(), dtype=np.uint8),
+        outlines=np.frombuffer(b"".join(outlines), dtype=np.uint8),
+        ends=np.cumsum([len(outline) for outline in outlines]),
+        **{name: getattr(world.coverage, name) for name in _RUNS},
+    )
+
+
+def read_pieces(path: Path) -> Pieces:
+    with np.load(path) as stored:
+        about = json.loads(stored["about"].tobytes())
+        coverage = Coverage(Grid(about["rows"]), *(stored[name] for name in _RUNS))
+    features = [Feature(**feature) for feature in about["features"]]
+    stacks = [tuple(stack) for stack in about["stacks"]]
+    return Pieces(features, stacks, coverage, about["gap_km2"], about["overlap_km2"])
+
+
+def read_map(path: Path) -> "WorldMap":
+    import shapely
+
+    from crustmag._geology.mosaic import Mosaic
+    from crustmag._geology.world import WorldMap
+
+    with np.load(path) as stored:
+        outlines = [part.tobytes() for part in np.split(stored["outlines"], stored["ends"][:-1])]
+    pieces = read_pieces(path)
+    mosaic = Mosaic(shapely.from_wkb(outlines), pieces.stacks)
+    return WorldMap(pieces.features, mosaic, pieces.coverage, pieces.gap_km2, pieces.overlap_km2)

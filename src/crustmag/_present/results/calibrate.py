@@ -1,0 +1,29 @@
+"""The figure and the files of a calibration."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from crustmag._model.model import inputs_of
+from crustmag._present.results.model_files import save_model
+from crustmag._studies.calibrate import Calibration
+from crustmag._studies.tuning.stages import correlations
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+HEADING = """\
+# Written by `crustmag calibrate`. The numbers under `scales` and `calibration` were fitted to the
+# observed field, so quote this model's correlation with the held-out ones under `tests`.
+"""
+
+
+def plot(result: Calibration) -> "Figure":
+    from crustmag._present.figures.tuning import tuning_figure
+
+    scores = {"Calibrated": correlations(result.scores, result.unseen)}
+    values = result.values.rename(lambda key: key.removeprefix("calibration.multipliers."))
+    return tuning_figure(scores, values, "Calibrated values")
+
+
+def save(result: Calibration, folder: Path) -> list[Path]:
+    return save_model(inputs_of(result.model), folder / "calibrated.yaml", HEADING)
