@@ -17,6 +17,7 @@ _COMMANDS = {
     "calibrate": "crustmag._cli.calibrate",
     "ensemble": "crustmag._cli.runs",
     "propose": "crustmag._cli.runs",
+    "history": "crustmag._cli.history",
     "compare": "crustmag._cli.compare",
     "region": "crustmag._cli.region",
     "adopt": "crustmag._cli.adopt",

@@ -1,0 +1,38 @@
+"""The command that lists a run folder's iterations."""
+
+import json
+from pathlib import Path
+
+import click
+
+from crustmag._base.errors import InputError
+from crustmag._cli.config import USUAL_OUT
+from crustmag._cli.region import RESULTS
+
+_KEYS = ("number", "name", "parent", "note", "created", "fitted")
+
+
+@click.command()
+@RESULTS
+@click.option("--json", "as_json", is_flag=True, help="Print the records as JSON.")
+def history(results: Path, as_json: bool) -> None:
+    """List the iterations, with their parents, notes and scores."""
+    from crustmag._io.results import FORMAT
+    from crustmag._present.text.history import history_text
+    from crustmag._runs.finished_run import is_run_folder
+    from crustmag._runs.iterations import FOLDER, read_history
+
+    records = read_history(results)
+    if not (records or results == USUAL_OUT or is_run_folder(results)):
+        raise InputError(f"{results}: is no run folder. Give the folder that --out named.")
+    if as_json:
+        listed = [
+            {key: one.get(key) for key in _KEYS}
+            | {"folder": str(results / FOLDER / one["folder"]), "scores": one["scores"]}
+            for one in records
+        ]
+        click.echo(json.dumps({"format": FORMAT, "iterations": listed}, indent=2))
+    elif records:
+        click.echo(history_text(records))
+    else:
+        click.echo(f"No iteration is kept in {results}. `crustmag run --name NAME` keeps one.")
