@@ -85,7 +85,7 @@ def findings(comparison: Comparison) -> Iterator[str]:
     a, b = (run.score for run in comparison.runs)
     if comparison.local:
         yield f"Worldwide: {_global_headline(comparison)}."
-    if comparison.same_misfit:
+    if comparison.is_comparable:
         which = "in-sample misfit" if tuning(a) or tuning(b) else "misfit"
         yield f"The {which} of B is {misfit_change(a['misfit'], b['misfit'])} that of A."
         if (ratio := _rescaling(Match.of_run(a), Match.of_run(b))) is not None:
@@ -93,7 +93,6 @@ def findings(comparison: Comparison) -> Iterator[str]:
                 f"That comes from amplitude alone: B's field is {_times(ratio)}. No crust at all "
                 f"has a misfit of {misfit_text(b['misfit_zero_model'])} nT²."
             )
-    if comparison.same_correlation:
         yield f"A correlates at {correlation_phrase(a)}; B at {correlation_phrase(b)}."
         if test := _unseen_test(a, b):
             before, after = map(correlation_text, test[1:])
@@ -120,14 +119,10 @@ _SAME, _BETTER, _WORSE = _VERDICTS = (
 
 
 def _global_headline(comparison: Comparison) -> str:
-    if not (comparison.same_misfit or comparison.same_correlation):
+    if not comparison.is_comparable:
         return "The scores of A and B do not compare"
     first, second = (run.score for run in comparison.runs)
     a, b = Match.of_run(first), Match.of_run(second)
-    if not comparison.same_misfit:
-        b = a._replace(correlation=b.correlation)
-    if not comparison.same_correlation:
-        b = b._replace(correlation=a.correlation)
     said = _in_sample_verdict(a, b)
     if _tuned_alike(first, second) or not _sign(b.correlation - a.correlation, _SAME_CORRELATION):
         untested = said == _BETTER and not _tuned_alike(first, second)

@@ -9,6 +9,7 @@ import shapely
 
 from crustmag._base.arrays import Array
 from crustmag._base.grid import Grid
+from crustmag._field.scores import comparable
 from crustmag._geology.rasterise import rasterise
 from crustmag._model.prediction import NO_PROVINCES, Prediction, ProvinceLayer, prediction_of
 from crustmag._studies.compare.input_changes import Change, input_changes
@@ -20,7 +21,6 @@ from crustmag._studies.result import Result
 _FLOOR_OF_OBSERVED = 0.04  # of the observed field's rms: 0.11 nT for MF7 at 400 km
 _FLOOR_OF_PEAK = 0.025  # of the largest change, as a band of degrees spreads it in ripples
 _ROUNDING = 1e-6
-_MEASURES = ("degrees", "misfit_degrees", "altitude_km")
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,7 @@ class Comparison(Result):
     changes: dict[str, list[Change]]
     residuals: Residuals | None
     provinces: ProvinceLayer
-    same_misfit: bool
-    same_correlation: bool
+    is_comparable: bool
     notes: list[str]
     region: Region | None = None
     local: tuple[LocalScores, LocalScores] | None = None
@@ -92,15 +91,12 @@ def compare(a: Any, b: Any, *, region: Any = None, layer: str | None = None) -> 
     small = smallness(local[0], residuals.degrees[1]) if local and residuals else []
     if residuals and outlines.rows:
         provinces = _by_province(outlines, residuals)
-    same = {key: first.score[key] == second.score[key] for key in _MEASURES}
-    same_observed = bool(residuals and residuals.same_observed)
     return Comparison(
         runs=(first, second),
         changes=changes,
         residuals=residuals,
         provinces=provinces,
-        same_misfit=same_observed and same["misfit_degrees"],
-        same_correlation=same_observed and same["degrees"] and same["altitude_km"],
+        is_comparable=comparable(first.score, second.score),
         notes=[*_caveats(first, second, residuals), *unknown, *small],
         region=region,
         local=local,
