@@ -18,7 +18,7 @@ import crustmag
 from crustmag._config.load import load_config
 from crustmag._field.coefficients import Coefficients
 from crustmag._field.harmonics import surface_field
-from crustmag._model.fields import prepare_induction, read_main_field
+from crustmag._model.fields import read_main_field
 from crustmag._model.inputs import Inputs
 
 
@@ -39,7 +39,7 @@ def in_forwards(forward, rounds, work):
 
 def kernels(name):
     config = load_config(name)
-    model, induction = Inputs(config).linear, prepare_induction(config, (16, 80))
+    model, induction = Inputs(config).linear, Inputs(config).induction((16, 80))
     vis, grid = model.vis(), model.grid
     colatitudes, west = np.radians(90 - grid.latitudes), grid.longitudes[0]
     field = surface_field(read_main_field(config), colatitudes, grid.columns, west)

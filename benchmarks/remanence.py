@@ -11,7 +11,6 @@ from in_memory import in_forwards, seconds, typical
 
 from crustmag._base.grid import Grid
 from crustmag._config.load import load_config
-from crustmag._model.fields import prepare_induction
 from crustmag._model.inputs import Inputs
 from crustmag._model.remanence import read_remanence
 
@@ -30,7 +29,7 @@ def main():
     read_remanence(config, Grid.with_resolution(config.grid.resolution))
     print(f"Ocean remanence from its files: {time.process_time() - start:.2f} s of CPU (at most 2)")
 
-    model, induction = Inputs(config).linear, prepare_induction(config, (16, 80))
+    model, induction = Inputs(config).linear, Inputs(config).induction((16, 80))
     vis, remanence = model.vis(), model.remanence()
     vector = in_forwards(
         lambda: induction.coefficients(vis),

@@ -22,20 +22,19 @@ from crustmag._base.grid import Grid
 from crustmag._config.keys import is_linear
 from crustmag._field.scores import InnerProducts
 from crustmag._io.results import vis_variable, write_grids, write_json
-from crustmag._io.tables.write import write_table
 from crustmag._present.figures import fonts
-from crustmag._present.figures.ensemble import draw_spread
 from crustmag._present.figures.maps import field_figure, vis_figure
 from crustmag._present.figures.proposals import proposals_figure
 from crustmag._present.figures.spectra import spectra_figure
 from crustmag._present.figures.style import paper_style, save
 from crustmag._present.figures.sweep import sweep_figure
-from crustmag._present.figures.sweep_grid import SweepGrid
 from crustmag._present.figures.world import Picture, Scale, project
+from crustmag._present.text.wording import tuning
 from crustmag._runs.figures import draw_figures
 from crustmag._runs.run_folder import FIGURES
 from crustmag._studies.sweep.responses import Expansion
-from crustmag._studies.sweep.table import score_sweep
+from crustmag._studies.sweep.study import Sweep
+from crustmag._studies.sweep.values import Design
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
@@ -73,7 +72,7 @@ SWEEPS = {
 }
 
 
-def scored(sweep):
+def scored(sweep, configured=None, score=SCORE):
     """A sweep whose misfit is 0.2 + 0.05 × (the model's number) + Σ (linear value − 0.35)²."""
     linear = [key for key in sweep if is_linear(key)]
     expansions = []
@@ -82,13 +81,12 @@ def scored(sweep):
         vectors[0] = [np.sqrt(0.2 + 0.05 * model), *[0.35] * len(linear)]
         vectors = np.insert(vectors, 1, 0.0, axis=0)
         products = InnerProducts(vectors @ vectors.T, vectors @ vectors.T)
-        expansions.append(Expansion([(), *((key,) for key in linear)], products))
-    return score_sweep(sweep, expansions, 0.01)
+        expansions.append(Expansion([(), *((key,) for key in linear)], products, tuning(score)))
+    return Sweep(Design(sweep, configured or {}, 0.01), expansions, score)
 
 
 def draw_sweep(sweep, configured=None, score=SCORE):
-    table, summary = scored(sweep)
-    return sweep_figure(SweepGrid.of(summary, np.array(table["misfit"]), configured or {}), score)
+    return sweep_figure(scored(sweep, configured, score))
 
 
 def texts(figure):
@@ -311,9 +309,6 @@ def test_many_rows_take_no_more_to_draw_than_few():
 
 
 def test_the_stage_writes_the_same_bytes_whatever_the_settings_of_matplotlib(tmp_path):
-    table, summary = scored({"factors": STEPS})
-    write_table(tmp_path / "sweep.csv", list(table), zip(*table.values(), strict=True))
-    write_json(tmp_path / "sweep.json", summary)
     write_json(tmp_path / "score.json", SCORE)
     write_grids(tmp_path / "vis.nc", {"vis": vis_variable(1 + waves(90))}, "VIS")
     write_grids(tmp_path / "field.nc", dict.fromkeys(FIELDS, vis_variable(waves(90))), "field")
@@ -321,7 +316,7 @@ def test_the_stage_writes_the_same_bytes_whatever_the_settings_of_matplotlib(tmp
     for folder, own in (("a", {}), ("b", {"font.size": 20, "text.usetex": True})):
         (tmp_path / folder).mkdir()
         with matplotlib.rc_context(own):
-            draw_figures(tmp_path, tmp_path / folder, {"factors": 0.55})
+            draw_figures(tmp_path, tmp_path / folder, scored({"factors": STEPS}, {"factors": 0.55}))
     for name in FIGURES:
         png, pdf = (tmp_path / "a" / f"{name}.{kind}" for kind in ("png", "pdf"))
         with Image.open(png) as image:
@@ -333,14 +328,7 @@ def test_the_stage_writes_the_same_bytes_whatever_the_settings_of_matplotlib(tmp
             assert file.read_bytes() == (tmp_path / "b" / file.name).read_bytes()
 
 
-def test_the_spread_is_drawn_even_if_the_members_agree(tmp_path):
-    scores = {"misfit": np.array([0.3, 0.3]), "correlation": np.array([0.1, 0.2])}
-    draw_spread(tmp_path / "spread.png", np.zeros((90, 180)), 1 + waves(180), scores, SCORE)
-    with Image.open(tmp_path / "spread.png") as image:
-        assert len(image.convert("RGB").getcolors(10**6)) > 200
-
-
 def test_the_figures_do_not_import_the_survey_code():
-    code = "import sys, crustmag._runs.figures, crustmag._present.figures.ensemble\n"
+    code = "import sys, crustmag._runs.figures, crustmag._present.results.ensemble\n"
     code += "assert not {'crustmag.survey', 'geopandas', 'pyshtools'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -17,8 +17,12 @@ if TYPE_CHECKING:
     from crustmag._runs.steps import forward, run, score
     from crustmag._studies.calibrate import calibrate
     from crustmag._studies.compare.comparison import compare
+    from crustmag._studies.diagnose.study import diagnose
+    from crustmag._studies.ensemble.study import ensemble
     from crustmag._studies.fit import fit
+    from crustmag._studies.propose.study import propose
     from crustmag._studies.region.study import region
+    from crustmag._studies.sweep.study import sweep
 
 __all__ = [
     "InputError",
@@ -27,15 +31,19 @@ __all__ = [
     "Scores",
     "calibrate",
     "compare",
+    "diagnose",
+    "ensemble",
     "fit",
     "forward",
     "load_model",
     "load_run",
     "plot",
+    "propose",
     "region",
     "run",
     "save",
     "score",
+    "sweep",
 ]
 
 # Loaded on first use, since every job of the workflow imports this package.
@@ -45,6 +53,10 @@ _HOMES = {
     "load_run": "_runs.finished_run",
     "compare": "_studies.compare.comparison",
     "region": "_studies.region.study",
+    "diagnose": "_studies.diagnose.study",
+    "ensemble": "_studies.ensemble.study",
+    "propose": "_studies.propose.study",
+    "sweep": "_studies.sweep.study",
     "forward": "_runs.steps",
     "calibrate": "_studies.calibrate",
     "fit": "_studies.fit",

@@ -11,7 +11,6 @@ from crustmag._config.load import load_config
 from crustmag._field.coefficients import Coefficients
 from crustmag._field.harmonics import vertical_field_on_rings
 from crustmag._field.scores import Scorer, vertical_field_weights
-from crustmag._model.fields import prepare_induction
 from crustmag._model.inputs import Inputs
 from crustmag._studies.diagnose.ranking import suggest
 from crustmag._studies.ensemble.moments import Moments
@@ -28,7 +27,7 @@ KINDS = np.array(["old", "young", "sea"] * (COUNT // 3))
 def responses():
     """Those of the strongest provinces."""
     config = load_config("default", {"grid.resolution": 2, "degrees.max": 60})
-    every = Inputs(config).linear.province_responses(prepare_induction(config, (16, 60)))
+    every = Inputs(config).linear.province_responses(Inputs(config).induction((16, 60)))
     return every[np.argsort(every**2 @ WEIGHTS)[-COUNT:]]
 
 

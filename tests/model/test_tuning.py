@@ -18,7 +18,7 @@ from crustmag._cli.main import main
 from crustmag._config.keys import flatten
 from crustmag._config.load import load_config
 from crustmag._io.gauss.write import write_shc
-from crustmag._model.fields import prepare_induction, read_observed
+from crustmag._model.fields import read_observed
 from crustmag._model.inputs import Inputs
 from crustmag._model.model import inputs_of
 from crustmag._model.scoring import score_record
@@ -169,7 +169,7 @@ def test_the_scales_of_a_ready_grid_s_other_sources_can_be_fitted(tmp_path):
     truth = load_config(
         "default", planted | {"scales.ocean_crust": 0.7, "scales.ocean_mantle": 0.2}
     )
-    field = Inputs(truth).linear.coefficients(prepare_induction(truth, (16, 45)))
+    field = Inputs(truth).linear.coefficients(Inputs(truth).induction((16, 45)))
     write_shc(tmp_path / "truth.shc", field, epoch=2020.0)
     found, *_ = fit("default", planted | {"observed": tmp_path / "truth.shc"})
     assert list(found["parameters"].values()) == pytest.approx([0.7, 0.2], abs=1e-3)

@@ -12,13 +12,16 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
-from crustmag._io.tables.write import write_table
+from crustmag._field.scores import InnerProducts
 from crustmag._present.report.geography import pack_provinces
 from crustmag._present.report.layers import vis_layer
 from crustmag._present.report.packing import coarsen, pack_grid
 from crustmag._present.report.page import package_file
 from crustmag._present.report.sweep_plots import sweep_plots
 from crustmag._present.text import verdict
+from crustmag._studies.sweep.responses import Expansion
+from crustmag._studies.sweep.study import Sweep
+from crustmag._studies.sweep.values import Design
 
 
 def inflate(text):
@@ -66,18 +69,17 @@ def test_the_largest_parts_add_up_to_less_than_15_mb():
     assert 5 * len(json.dumps(noise)) + len(packed) + plotly < 14e6
 
 
-def plots_of(keys, misfit, path):
-    names = ("misfit", "misfit_zero_model", "correlation", "best_scale")
-    rows = [(*at, misfit(*at), 0.2, -misfit(*at), 1.0) for at in itertools.product(*keys.values())]
-    write_table(path, [*keys, *names, "nearly_flat"], [(*row, False) for row in rows])
-    best = dict(zip(names, min(row[len(keys) :] for row in rows), strict=True))
-    return sweep_plots({"keys": keys, "best": best, "optimum": None, "flat_misfit": 1}, path, {})
+def plots_of(keys, misfit):
+    """With one model for each row, since none of the keys is linear."""
+    products = (np.diag([misfit(*at), 0.0]) for at in itertools.product(*keys.values()))
+    expansions = [Expansion([()], InnerProducts(one, one)) for one in products]
+    return sweep_plots(Sweep(Design(keys, {}, 0.01), expansions, {}))
 
 
-def test_sweep_cuts_pass_through_the_best_combination(tmp_path):
+def test_sweep_cuts_pass_through_the_best_combination():
     words = ['a "quoted",\nbroken name', "=1+1", "plain"]
     keys = {
-        "a": list(range(700)),
+        "a": list(range(230)),
         "one": [5],
         "word": words,
         "b": [3.0, 1.0, 2.0, 1.0],
@@ -85,10 +87,10 @@ def test_sweep_cuts_pass_through_the_best_combination(tmp_path):
     }
 
     def misfit(a, _, word, b, c):
-        return 1 + (a - 333) ** 2 + 10 * len(word) + 5 * (b - 2) ** 2 + c / 8
+        return 1 + (a - 134) ** 2 + 10 * len(word) + 5 * (b - 2) ** 2 + c / 8
 
-    plots = plots_of(keys, misfit, tmp_path / "sweep.csv")
-    best = {"a": 333, "one": 5, "word": "=1+1", "b": 2.0, "c": 0}
+    plots = plots_of(keys, misfit)
+    best = {"a": 134, "one": 5, "word": "=1+1", "b": 2.0, "c": 0}
     assert plots["best"] == best
     assert [len(curve["values"]) for curve in plots["curves"]] == [201, 3, 3, 2]
     for curve in plots["curves"]:
@@ -104,8 +106,8 @@ def test_sweep_cuts_pass_through_the_best_combination(tmp_path):
     ]
 
 
-def test_a_sweep_of_one_combination_has_no_plots(tmp_path):
-    plots = plots_of({"scale": [1.0]}, math.exp, tmp_path / "sweep.csv")
+def test_a_sweep_of_one_combination_has_no_plots():
+    plots = plots_of({"epoch": [1.0]}, math.exp)
     assert plots["curves"] == plots["heat_maps"] == []
 
 

@@ -3,6 +3,7 @@
 ENSEMBLE = SETTINGS["ensemble"]
 DRAWS = {"seed": ENSEMBLE["seed"], "ranges": ENSEMBLE["ranges"]}
 SWEPT = [model for model in MODELS if model != "configured"]
+RESPONSES = [f"{CACHE}/{{run}}{model}/responses.json" for model in SWEPT]
 
 
 rule sweep_responses:
@@ -21,7 +22,7 @@ rule sweep_responses:
         mem_mb=memory(300, bytes_per_cell=120),
     params:
         **reads(*MODEL, *SCORING),
-        linear_keys=given([key for key in RUN["sweep"] if is_linear(key)]),
+        linear_keys=given([key for key in RUN["sweep"]["values"] if is_linear(key)]),
     script:
         "../scripts/sweep_responses.py"
 
@@ -29,7 +30,7 @@ rule sweep_responses:
 rule sweep:
     """Score every combination of the swept values from those responses."""
     input:
-        responses=expand(rules.sweep_responses.output, model=SWEPT, allow_missing=True),
+        responses=RESPONSES,
         score=rules.score.output.score,
     output:
         table=f"{OUT}{{run}}sweep.csv",
@@ -42,8 +43,7 @@ rule sweep:
     resources:
         mem_mb=memory(1000),
     params:
-        sweep=given(RUN["sweep"]),
-        flat_tolerance=SETTINGS["flat_tolerance"],
+        design=given(RUN["sweep"]),
         models=digest([settings(model, (*MODEL, *SCORING)) for model in SWEPT]),
         checksums=given(checksums(SETTINGS)),
         software=RUN["software"],

@@ -9,6 +9,7 @@ rule figures:
         missing_vis=rules.field.output.missing_netcdf,
         score=rules.score.output.score,
         sweep=rules.sweep.output,
+        responses=RESPONSES,
     output:
         figure("vis", "VIS"),
         figure("field", "Vertical field"),
@@ -24,7 +25,7 @@ rule figures:
     resources:
         mem_mb=memory(700, bytes_per_cell=30),
     params:
-        configured=given(RUN["configured"]),
+        design=given(RUN["sweep"]),
     script:
         "../scripts/figures.py"
 
@@ -39,6 +40,7 @@ rule report:
         missing_vis=rules.field.output.missing_netcdf,
         score=rules.score.output.score,
         sweep=rules.sweep.output,
+        responses=RESPONSES,
         provinces=rules.provinces.output.layer,
         sliders=rules.provinces.output.sliders,
         crust=rules.provinces.output.crust,
@@ -55,7 +57,7 @@ rule report:
         config=given(SETTINGS),
         origin=origin,
         story=story,
-        configured=given(RUN["configured"]),
+        design=given(RUN["sweep"]),
         compared=bool(RUN["published"]),
     script:
         "../scripts/report.py"

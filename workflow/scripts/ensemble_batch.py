@@ -1,6 +1,6 @@
 from crustmag._runs.ensemble import write_batch
 from crustmag._runs.workflow.job import running
+from crustmag._studies.ensemble.study import draw_batch
 
 with running(snakemake) as job:
-    draws, members = job.params.draws, job.params.members
-    write_batch(job.config, job.inputs.assembly, draws, members, job.threads, job.output.batch)
+    write_batch(job.output.batch, draw_batch(job.inputs, job.params.members, **job.params.draws))

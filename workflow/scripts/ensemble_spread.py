@@ -1,7 +1,10 @@
 from crustmag._io.results import read_json
-from crustmag._runs.ensemble import write_spread
+from crustmag._present.results.ensemble import save
+from crustmag._runs.ensemble import merge_batches
 from crustmag._runs.workflow.job import running
+from crustmag._studies.ensemble.study import Ensemble
 
 with running(snakemake) as job:
-    about = job.params.draws, read_json(job.input.score), job.params.fingerprint
-    write_spread(job.input.batches, *about, job.folder / "ensemble")
+    batch, score = merge_batches(job.input.batches), read_json(job.input.score)
+    ensemble = Ensemble(batch, score=score, **job.params.draws)
+    save(ensemble, job.folder / "ensemble", fingerprint=job.params.fingerprint)

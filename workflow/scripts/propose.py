@@ -1,10 +1,8 @@
-from crustmag._io.results import write_json
+from crustmag._present.results.propose import write
 from crustmag._runs.records import provenance
 from crustmag._runs.workflow.job import running
-from crustmag._studies.propose.proposals import propose, write_proposals
+from crustmag._studies.propose.study import propose
 
 with running(snakemake) as job:
-    record, outlines = propose(job.inputs)
-    write_proposals(job.output.layer, record["proposals"], outlines)
     origin = provenance(job.params.settings, job.params.origin, fitted=False)
-    write_json(job.output.record, record | {"provenance": origin})
+    write(propose(job.model), job.output.layer, job.output.record, origin)

@@ -1,5 +1,6 @@
 from crustmag._runs.records import provenance
 from crustmag._runs.report import write_report
+from crustmag._runs.sweep import read_sweep
 from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
@@ -11,7 +12,7 @@ with running(snakemake) as job:
         published=job.input.published,
         provenance=provenance(job.settings, job.params.origin, fitted=bool(job.fit)),
         fit=job.fit,
-        configured=job.params.configured,
+        sweep=read_sweep(job),
         story=job.params.story,
         with_proposals=hasattr(job.input, "record"),
     )

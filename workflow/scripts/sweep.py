@@ -1,7 +1,8 @@
-from crustmag._runs.sweep import write_sweep
+from crustmag._present.results.sweep import write
+from crustmag._runs.sweep import read_sweep
 from crustmag._runs.workflow.job import running
 
 with running(snakemake) as job:
-    sweep, tolerance = job.params.sweep, job.params.flat_tolerance
-    given, output = job.input, job.output
-    write_sweep(sweep, given.responses, tolerance, given.score, output.table, output.summary)
+    sweep = read_sweep(job)
+    sweep.warn_of_idle_keys()
+    write(sweep, job.output.table, job.output.summary)

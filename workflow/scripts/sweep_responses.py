@@ -1,6 +1,6 @@
-from crustmag._runs.sweep import write_responses
+from crustmag._runs.sweep import write_expansion
 from crustmag._runs.workflow.job import running
+from crustmag._studies.sweep.responses import expand
 
 with running(snakemake) as job:
-    keys = job.params.linear_keys
-    write_responses(job.config, job.inputs.assembly, keys, job.threads, job.output.responses)
+    write_expansion(job.output.responses, expand(job.inputs, job.params.linear_keys))

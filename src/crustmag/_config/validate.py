@@ -97,7 +97,7 @@ def sweep_variants(config: Config) -> list[Config]:
     The linear keys are set to 1 in all, since their responses are the same whatever their values.
     """
     others = {key: values for key, values in config.sweep.items() if not is_linear(key)}
-    ones = dict.fromkeys(filter(is_linear, config.sweep), 1.0)
+    ones = dict.fromkeys(filter(is_linear, config.sweep or ["scale"]), 1.0)
     variants, problems = [], Problems()
     for values in itertools.product(*others.values()):
         with problems.collect():

@@ -1,11 +1,10 @@
 """The main and the observed field that a config names."""
 
 from crustmag._base.errors import InputError
-from crustmag._base.grid import Grid
 from crustmag._config.schema import Config
 from crustmag._config.sources import label, locate
 from crustmag._field.coefficients import Coefficients
-from crustmag._field.induction import Induction, core_field
+from crustmag._field.induction import core_field
 from crustmag._field.scores import Scorer
 from crustmag._io.gauss.read import read_coefficients
 
@@ -19,13 +18,8 @@ def read_observed(config: Config) -> Coefficients:
     return read_coefficients(path, epoch=config.epoch, from_degree=config.degrees.min)
 
 
-def prepare_induction(config: Config, degrees: tuple[int, int], threads: int = 1) -> Induction:
-    grid = Grid.with_resolution(config.grid.resolution)
-    return Induction.on(grid, read_main_field(config), *degrees, threads=threads)
-
-
-def prepare_scorer(config: Config, model: Coefficients | None = None) -> Scorer:
-    model, (low, high) = model or read_observed(config), config.scored_degrees
+def prepare_scorer(config: Config, model: Coefficients) -> Scorer:
+    low, high = config.scored_degrees
     try:
         observed = model.band(low, high)
     except InputError as error:

@@ -7,7 +7,6 @@ from typing import Any
 from crustmag._base.errors import InputError, Problems, warn
 from crustmag._base.versions import code_version, package_versions
 from crustmag._config import sources
-from crustmag._config.keys import flatten
 from crustmag._config.load import load_config
 from crustmag._config.schema import Config
 from crustmag._config.validate import sweep_variants
@@ -17,6 +16,7 @@ from crustmag._model.grids import thickness_models
 from crustmag._model.sources import SOURCES
 from crustmag._runs.lineage import Lineage
 from crustmag._runs.outcome import MARKS, fingerprint_in
+from crustmag._studies.sweep.values import Design
 
 PUBLISHED = "hemant-maus-vis"
 _REPLACED_BY_VIS = {
@@ -29,8 +29,7 @@ Settings = dict[str, Any]
 
 def describe_run(config: Config, out: Path, goals: Sequence[str]) -> dict[str, Any]:
     """All that the rules need to know. It reads the inputs, and writes and downloads nothing."""
-    sweep = config.sweep or {"scale": [config.scale]}
-    variants = sweep_variants(config.model_copy(update={"sweep": sweep}))
+    variants = sweep_variants(config)
     models = {"configured": config} | {f"sweep-{n}": one for n, one in enumerate(variants)}
     settings = _settings(config)
     checksums = sources.checksums_in(settings)
@@ -50,8 +49,7 @@ def describe_run(config: Config, out: Path, goals: Sequence[str]) -> dict[str, A
             for name, one in models.items()
         },
         "source_keys": list(SOURCES),
-        "sweep": sweep,
-        "configured": _configured(config),
+        "sweep": vars(Design.of(config)),
         "checksums": checksums,
         "software": package_versions() | {"code": code_version()},
         "fingerprints": fingerprints,
@@ -67,7 +65,7 @@ def check_goal(config: Config, goal: str) -> None:
     if config.vis and goal == "fit":
         raise InputError("A ready VIS grid has no provinces to fit. Remove the key `vis`.")
     if goal == "propose":
-        from crustmag._studies.propose.proposals import check_can_propose
+        from crustmag._studies.propose.study import check_can_propose
 
         check_can_propose(config)
     if not config.vis:
@@ -104,11 +102,3 @@ def _fingerprint_of_kept(folder: Path) -> str | None:
         return _fingerprint(settings, sources.checksums_in(settings), "all")
     except InputError:
         return None
-
-
-def _configured(config: Config) -> dict[str, float]:
-    """The configured value of each swept key that has one number there."""
-    factors = set(config.factors.model_dump().values())
-    numbers = flatten(config.model_dump(exclude={"sweep"}))
-    numbers["factors"] = factors.pop() if len(factors) == 1 else None
-    return {key: numbers[key] for key in config.sweep if type(numbers.get(key)) in (int, float)}

@@ -12,6 +12,7 @@ from crustmag._present.report.run_page import Proposals, Run, run_page
 from crustmag._runs import iterations
 from crustmag._runs.maps import read_maps
 from crustmag._runs.province_layer import read_province_layer
+from crustmag._studies.sweep.study import Sweep
 
 
 def write_report(
@@ -23,7 +24,7 @@ def write_report(
     published: Path | None,
     provenance: dict[str, Any],
     fit: dict[str, Any] | None,
-    configured: Mapping[str, float],
+    sweep: Sweep,
     story: Mapping[str, Any],
     with_proposals: bool = False,
 ) -> None:
@@ -36,8 +37,7 @@ def write_report(
         provinces=read_province_layer(results / "provinces.gpkg"),
         sliders=read_json(sliders),
         sweep=read_json(results / "sweep.json"),
-        sweep_table=results / "sweep.csv",
-        configured=configured,
+        sweep_result=sweep,
         fit=fit,
         published=read_json(published)["scores"] if published else None,
         iteration=story["iteration"],

@@ -12,6 +12,7 @@ from matplotlib.text import Text
 
 from crustmag._present.figures.fonts import add_fallback_fonts, without_glyph_warnings
 from crustmag._present.text.wording import correlation_phrase, tuning_text
+from crustmag._present.text.wording import shorten as shorten
 
 Record = Mapping[str, Any]
 
@@ -83,9 +84,3 @@ def correlation_text(score: Record) -> str:
 def model_text(score: Record, noun: str = "Predicted") -> str:
     """The noun, with the label of a tuned model."""
     return f"{noun} ({tuning_text(score)})" if tuning_text(score) else noun
-
-
-def shorten(text: str, most: int = 40) -> str:
-    """Users' text on one line, without its middle if it is long."""
-    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
-    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"

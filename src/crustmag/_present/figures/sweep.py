@@ -10,9 +10,10 @@ from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from crustmag._base.arrays import Array
 from crustmag._present.figures import style
-from crustmag._present.figures.sweep_grid import SweepGrid
+from crustmag._present.figures.sweep_grid import SweepGrid, sweep_note
 from crustmag._present.figures.sweep_heat_map import draw_heat_map
-from crustmag._present.text.wording import correlation_text, in_sample_note
+from crustmag._present.text.wording import correlation_text
+from crustmag._studies.sweep.study import Sweep
 
 _COLOURS = (style.BLUE, style.ORANGE, style.PURPLE, style.SKY, "black")
 _MARKERS = "os^Dv"
@@ -20,7 +21,8 @@ _MOST_MARKERS = 40
 _MOST_VERTICES = 500
 
 
-def sweep_figure(sweep: SweepGrid, score: style.Record) -> Figure:
+def sweep_figure(result: Sweep) -> Figure:
+    sweep = SweepGrid(result)
     count = len(sweep.keys)
     figure = Figure(figsize=(5.5, 4.2), layout="constrained")
     if count == 1:
@@ -32,11 +34,11 @@ def sweep_figure(sweep: SweepGrid, score: style.Record) -> Figure:
     else:
         _draw_panels(figure, sweep)
 
-    first, last = score["misfit_degrees"]
+    first, last = result.score["misfit_degrees"]
     title = "Misfit" if sweep.changes_degrees else f"Misfit over degrees {first}–{last}"
     title += "".join(f"; {key.label} = {key.text(0)}" for key in sweep.fixed)
     title = textwrap.fill(title, 80, max_lines=3, placeholder=" …")
-    if note := in_sample_note(score).removeprefix(", "):
+    if note := sweep_note(result).removeprefix(", "):
         title += f",\n{textwrap.fill(note, 80)}"
     figure.suptitle(title)
     entries = {
@@ -93,7 +95,7 @@ def _draw_curve(
     key, colour = sweep.keys[axis], _COLOURS[series]
     places, few = key.places, len(misfit) <= _MOST_MARKERS
     if exact and sweep.optimum:
-        ends = [*places[[0, -1]], *sweep.optimum["flat_range"]]
+        ends = [*places[[0, -1]], *sweep.optimum.flat_range]
         ends += [] if key.configured is None else [key.configured]
         dense = np.union1d(np.linspace(min(ends), max(ends), _MOST_VERTICES), ends)
         axes.plot(dense, sweep.exact_curve(dense), color=colour, label="" if few else label)
@@ -117,11 +119,11 @@ def _annotate(axes: Axes, sweep: SweepGrid, axis: int) -> None:
         "zorder": 5,
     }
     if optimum and sweep.is_exact(axis):
-        low, high = optimum["flat_range"]
+        low, high = optimum.flat_range
         axes.axvspan(low, high, label=f"{sweep.flat_label}: {low:.3g} to {high:.3g}", **shade)
-        label = f"Optimum at {optimum['value']:.3g}: misfit {optimum['misfit']:.4f}"
-        label += f", correlation {correlation_text(optimum['correlation'])}"
-        axes.plot(optimum["value"], optimum["misfit"], label=label, **star)
+        label = f"Optimum at {optimum.value:.3g}: misfit {optimum.misfit:.4f}"
+        label += f", correlation {correlation_text(optimum.correlation)}"
+        axes.plot(optimum.value, optimum.misfit, label=label, **star)
     else:
         label = f"Best of the sweep: misfit {least.min():.4f}"
         axes.plot(places[least.argmin()], least.min(), label=label, **star)

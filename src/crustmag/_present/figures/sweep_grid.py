@@ -1,14 +1,18 @@
 """A sweep's misfits as an array, with one axis for each key that varies."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from matplotlib.axis import Axis
 
 from crustmag._base.arrays import Array
-from crustmag._present.figures.style import Record, shorten
+from crustmag._present.text.wording import in_sample_note, shorten, tuning
+from crustmag._studies.sweep.study import Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axis import Axis
 
 _MOST_LABELS = 12
 
@@ -38,7 +42,7 @@ class Key:
         value = self.values[index]
         return f"{value:.6g}" if type(value) is float else shorten(str(value), most)
 
-    def label_by_index(self, axis: Axis) -> None:
+    def label_by_index(self, axis: "Axis") -> None:
         """Name the values, or some of many, on an axis on which value i lies at i."""
         shown = range(0, len(self.values), -(-len(self.values) // _MOST_LABELS))
         labels = [self.text(index) for index in shown]
@@ -47,37 +51,26 @@ class Key:
         axis.set_ticks(shown, labels, **(turn if slanted else {}))
 
 
-@dataclass(frozen=True)
 class SweepGrid:
-    keys: Sequence[Key]
-    misfit: Array
-    fixed: Sequence[Key]  # swept over a single value
-    optimum: Record | None  # exact, where just one key is linear
-    flat_misfit: float
-    tolerance: float
-    zero_model: float
+    """`keys` are those with an axis in `misfit` and `correlation`, and `fixed` the others."""
 
-    @classmethod
-    def of(cls, summary: Record, misfit: Array, configured: Mapping[str, float]) -> "SweepGrid":
-        """From the content of sweep.json and the misfit column of sweep.csv."""
-        misfit = misfit.reshape([len(values) for values in summary["keys"].values()])
-        keys = []
-        for axis, (name, values) in enumerate(summary["keys"].items()):
-            if numeric := _are_numbers(values):
-                values, firsts = np.unique(values, return_index=True)
-                values, misfit = values.tolist(), misfit.take(firsts, axis)
-            keys.append(Key(name, values, configured.get(name) if numeric else None))
-        optimum = summary["optimum"]
-        exact = optimum and optimum["key"]
-        shown = [key for key in keys if len(key.values) > 1 or key.name == exact] or keys[:1]
-        return cls(
-            shown,
-            misfit.reshape([len(key.values) for key in shown]),
-            [key for key in keys if key not in shown],
-            optimum,
-            summary["flat_misfit"],
-            summary["flat_tolerance"],
-            summary["best"]["misfit_zero_model"],
+    def __init__(self, sweep: Sweep) -> None:
+        keys, positions = [], []
+        for name, values in sweep.labels.items():
+            position, configured = np.arange(len(values)), None
+            if _are_numbers(values):
+                unique, position = np.unique(values, return_index=True)
+                values, configured = unique.tolist(), sweep.design.configured.get(name)
+            keys.append(Key(name, values, configured))
+            positions.append(position)
+        self.optimum, self.flat_misfit = sweep.optimum, sweep.flat_misfit
+        self.tolerance, self.zero_model = sweep.design.flat_tolerance, sweep.best.misfit_zero_model
+        exact = self.optimum and self.optimum.key
+        self.keys = [key for key in keys if len(key.values) > 1 or key.name == exact] or keys[:1]
+        self.fixed = [key for key in keys if key not in self.keys]
+        self.misfit, self.correlation = (
+            sweep.scores[name][np.ix_(*positions)].reshape([len(key.values) for key in self.keys])
+            for name in ("misfit", "correlation")
         )
 
     @property
@@ -95,13 +88,13 @@ class SweepGrid:
         varies = self.changes_degrees or any(key.name == "observed" for key in self.keys)
         return f"Zero model ({'at the best row' if varies else 'no crust'}): {self.zero_model:.4f}"
 
-    @property
+    @cached_property
     def best(self) -> tuple[int, ...]:
         return tuple(map(int, np.unravel_index(self.misfit.argmin(), self.misfit.shape)))
 
     def is_exact(self, axis: int) -> bool:
         """Whether the exact optimum is one of this key."""
-        return self.optimum is not None and self.optimum["key"] == self.keys[axis].name
+        return self.optimum is not None and self.optimum.key == self.keys[axis].name
 
     def along(self, axis: int) -> Array:
         """One row for each value of this key, and one column for each setting of the others."""
@@ -109,12 +102,20 @@ class SweepGrid:
 
     def exact_curve(self, places: Array) -> Array:
         assert self.optimum
-        return np.asarray(np.polynomial.polynomial.polyval(places, self.optimum["curve"]), float)
+        return np.asarray(np.polynomial.polynomial.polyval(places, self.optimum.curve), float)
 
     def exact_column(self, axis: int) -> int:
         """The column of `along(axis)` that the exact curve runs through."""
         curve = self.exact_curve(self.keys[axis].places)
         return int(np.abs(self.along(axis) - curve[:, None]).max(axis=0).argmin())
+
+
+def sweep_note(sweep: Sweep) -> str:
+    """What follows the scores of a sweep in which some rows have seen the observed field."""
+    if {one.tuned for one in sweep.expansions} == {tuning(sweep.score)}:
+        return in_sample_note(sweep.score)
+    tuned = [one.tuned for one in sweep.expansions if one.tuned]
+    return ", in sample for the rows that sweep.csv marks as tuned" if tuned else ""
 
 
 def _are_numbers(values: Sequence[Any]) -> bool:

@@ -58,16 +58,16 @@ def draw_heat_map(axes: Axes, sweep: SweepGrid, across: int) -> None:
     star |= {"linestyle": "", "clip_on": False, "zorder": 5}
     if optimum := sweep.optimum:
         row = sweep.exact_column(across)
-        axes.plot([_index(x, end) for end in optimum["flat_range"]], [row, row], **flat)
-        label = f"Optimum at {optimum['value']:.3g}: misfit {optimum['misfit']:.4f}"
-        if _covers(x, optimum["value"]):
-            axes.plot(_index(x, optimum["value"]), row, label=label, **star)
+        axes.plot([_index(x, end) for end in optimum.flat_range], [row, row], **flat)
+        label = f"Optimum at {optimum.value:.3g}: misfit {optimum.misfit:.4f}"
+        if _covers(x, optimum.value):
+            axes.plot(_index(x, optimum.value), row, label=label, **star)
         else:
             arrow: dict[str, Any] = {
-                "marker": "<" if optimum["value"] < x.values[0] else ">",
+                "marker": "<" if optimum.value < x.values[0] else ">",
                 "markersize": 7,
             }
-            axes.plot(_index(x, optimum["value"]), row, label=label, **star | arrow)
+            axes.plot(_index(x, optimum.value), row, label=label, **star | arrow)
     else:
         label = f"Best of the sweep: misfit {low:.4f}"
         axes.plot(sweep.best[across], sweep.best[1 - across], label=label, **star)

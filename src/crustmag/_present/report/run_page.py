@@ -12,6 +12,7 @@ from crustmag._base.rounding import significant
 from crustmag._config import sources
 from crustmag._config.yaml_file import to_yaml
 from crustmag._model.prediction import ProvinceLayer
+from crustmag._present.figures.sweep_grid import sweep_note
 from crustmag._present.report.geography import coastlines, pack_provinces
 from crustmag._present.report.layers import (
     Layer,
@@ -27,6 +28,7 @@ from crustmag._present.report.page import render
 from crustmag._present.report.sweep_plots import sweep_plots
 from crustmag._present.text import proposals, verdict, wording
 from crustmag._present.text.advice import advise, sweep_finding
+from crustmag._studies.sweep.study import Sweep
 
 Record = Mapping[str, Any]
 
@@ -66,8 +68,7 @@ class Run:
     provinces: ProvinceLayer
     sliders: Record
     sweep: Record
-    sweep_table: Path
-    configured: Mapping[str, float]
+    sweep_result: Sweep
     fit: Record | None
     published: Record | None
     iteration: Record | None
@@ -81,7 +82,7 @@ def run_page(run: Run) -> str:
     score, config = run.score, run.provenance["config"]
     others = verdict.rivals(score, run.fit and run.fit["prior"], run.parent, run.published)
     packed, shown = pack_provinces(_with_sliders(run), run.provinces.shapes)
-    sweep = sweep_plots(run.sweep, run.sweep_table, run.configured)
+    sweep = sweep_plots(run.sweep_result)
     history, proposed = _history(run), run.proposals and run.proposals.record["proposals"]
     advice = advise(score, run.sweep, config, is_fit=bool(run.fit))
     data = {
@@ -111,6 +112,7 @@ def run_page(run: Run) -> str:
         rivals=others,
         shown_provinces=shown,
         sweep=sweep,
+        sweep_note=sweep_note(run.sweep_result),
         sweep_finding=sweep_finding(score, run.sweep, config),
         history=history,
         config_text=_config_text(config),

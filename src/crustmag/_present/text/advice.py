@@ -65,8 +65,9 @@ def sweep_finding(score: Scores, sweep: Record, config: Record) -> str:
     if objection := _objection(score, least, config):
         return f"The sweep found no better model. Its least misfit is at {where}, but {objection}."
     gain = _percent(1 - least["misfit"] / score["misfit"])
+    is_in_sample = bool(tuning(score) or tuning(least))
     text = (
-        f"The sweep found a better model at {where}. Its {'in-sample ' * bool(tuning(score))}"
+        f"The sweep found a better model at {where}. Its {'in-sample ' * is_in_sample}"
         f"misfit is {gain} lower, and its correlation is no worse."
     )
     if least is sweep["optimum"]:

@@ -39,13 +39,13 @@ def score_rows(proposals: Record) -> list[tuple[str, str, str]]:
 
 def score_change(proposals: Record) -> str:
     """The correlations before and after."""
-    said = [
+    changes = [
         f"{before} → {after}{label.removeprefix('correlation')}"
         for label, before, after in score_rows(proposals)[1:]
     ]
     label = wording.tuning_text(proposals["before"])
     subject = f"Correlation ({label})" if label else "Correlation"
-    return f"{subject} {', '.join(said)}" + ", untested" * (not _is_tested(proposals))
+    return f"{subject} {', '.join(changes)}" + ", untested" * (not _is_tested(proposals))
 
 
 def judgement(proposals: Record) -> str:

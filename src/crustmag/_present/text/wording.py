@@ -39,6 +39,12 @@ def correlation_text(value: float) -> str:
     return f"{round(value, 3) or 0:.3f}".replace("-", "−")
 
 
+def shorten(text: str, most: int = 40) -> str:
+    """Users' text on one line, without its middle if it is long."""
+    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
+
+
 def tuning(score: Scores) -> str | None:
     """One of "calibrated", "fitted" and "adopted", or None if the model has not seen the data."""
     return score.get("tuned") or ("fitted" if "correlation_held_out" in score else None)

@@ -35,14 +35,12 @@ def suggest(responses: Array, residual: Array, weights: Array) -> Suggestions:
     The standard error takes what is then left of the residual as noise, spread evenly over the
     weighted coefficients.
     """
-    counted = np.flatnonzero(weights)
-    responses, residual, weights = responses[:, counted], residual[counted], weights[counted]
     power, overlap = responses**2 @ weights, responses @ (weights * residual)
     misfit = float(weights @ residual**2)
     power = np.where(power > 1e-20 * max(misfit, 1e-10), power, np.nan)
     change = np.maximum(overlap / power, -1.0)
     removed = 2 * change * overlap - change**2 * power
-    noise = np.maximum(misfit - removed, 0.0) / max(len(counted) - 1, 1)
+    noise = np.maximum(misfit - removed, 0.0) / max(np.count_nonzero(weights) - 1, 1)
     return Suggestions(1 + change, np.sqrt(noise / power), np.nan_to_num(removed))
 
 

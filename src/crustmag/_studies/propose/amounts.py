@@ -1,6 +1,7 @@
 """The VIS that each outline adds, and how sure that is."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import lsq_linear
@@ -11,8 +12,56 @@ from crustmag._base.places import cell_centres, unit_vectors
 from crustmag._field.coefficients import Coefficients, degrees_and_orders
 from crustmag._field.harmonics import vertical_field
 from crustmag._field.scores import vertical_field_weights
+from crustmag._geology.rasterise import Geometries, rasterise
+from crustmag._model.inputs import Inputs
 from crustmag._model.missing import ALTITUDE_KM
 from crustmag._sources.linear import Patch
+from crustmag._studies.diagnose.ranking import misfit_changes
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Outlines on the model's grid. `responses` are of 1 SI km, and `amounts` in SI km."""
+
+    outlines: Geometries
+    covers: list[Patch]
+    responses: Array
+    amounts: Array
+
+    def take(self, chosen: np.ndarray) -> "Candidates":
+        covers = [self.covers[index] for index in chosen]
+        return Candidates(
+            self.outlines[chosen], covers, self.responses[chosen], self.amounts[chosen]
+        )
+
+    @property
+    def fields(self) -> Array:
+        return self.responses * self.amounts[:, None]
+
+    def residual_removed(self, residual: Coefficients) -> Array:
+        """The share of the residual's mean square that each alone removes."""
+        weights = fit_weights(residual)
+        return -misfit_changes(self.fields, residual.values, weights) / (
+            weights @ residual.values**2
+        )
+
+
+def fit_candidates(inputs: Inputs, outlines: Geometries, residual: Coefficients) -> Candidates:
+    """Those that add any VIS, by the residual that each removes alone."""
+    config, induction = inputs.config, inputs.induction((residual.lmin, residual.lmax))
+    covers = [
+        rasterise(one, inputs.grid, config.grid.method).cells([0]) for one in outlines[:, None]
+    ]
+    responses = np.array([induction.response(*cover) for cover in covers])
+    bodies = Candidates(outlines, covers, responses, np.zeros(len(covers)))
+    bodies = bodies.take(np.flatnonzero([len(cells) for cells, _ in covers]))
+    if not bodies.covers:
+        return bodies
+    amounts = fit_amounts(bodies.responses, residual, bodies.covers, inputs.vis)
+    # As they will be written. Cutting the digits off keeps a deficit within its bound.
+    bodies = replace(bodies, amounts=np.trunc(1e3 * amounts / config.scale) / 1e3 * config.scale)
+    order = np.argsort(-bodies.residual_removed(residual))
+    return bodies.take(order[bodies.amounts[order] != 0])
 
 
 def fit_weights(residual: Coefficients) -> Array:

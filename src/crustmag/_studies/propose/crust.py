@@ -8,10 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from crustmag._base.arrays import Array
-from crustmag._geology.coverage import Coverage
 from crustmag._geology.description import Description
-from crustmag._geology.features import Stack
-from crustmag._geology.provinces import Legend
+from crustmag._model.assembly import Assembly
 from crustmag._sources.columns import ROCK_KEY, column_terms
 from crustmag._sources.linear import Patch
 from crustmag._sources.provinces import Crust
@@ -35,18 +33,11 @@ class Setting:
 class Beneath:
     """The mapped crust in the cells of some covers."""
 
-    def __init__(
-        self,
-        legend: Legend,
-        stacks: Sequence[Stack],
-        coverage: Coverage,
-        crust: Crust,
-        covers: Sequence[Patch],
-    ) -> None:
-        self._coverage, self._crust = coverage, crust
-        self._described = [legend.crust_at(stack) for stack in stacks]
-        pieces, cells, shares = coverage.flat()
-        wanted = np.zeros(coverage.grid.size, dtype=bool)
+    def __init__(self, assembly: Assembly, covers: Sequence[Patch]) -> None:
+        self._coverage, self._crust = assembly.pieces.coverage, assembly.crust
+        self._described = [assembly.legend.crust_at(stack) for stack in assembly.pieces.stacks]
+        pieces, cells, shares = self._coverage.flat()
+        wanted = np.zeros(self._coverage.grid.size, dtype=bool)
         wanted[np.concatenate([cells for cells, _ in covers])] = True
         kept = wanted[cells]
         self._pieces, self._cells, self._shares = pieces[kept], cells[kept], shares[kept]
@@ -60,10 +51,10 @@ class Beneath:
         classes: dict[str | None, float] = defaultdict(float)
         layers = np.zeros(3)
         for piece in np.unique(self._pieces[areas > 0]):
-            (province, said), here = self._described[piece], self._pieces == piece
+            (province, description), here = self._described[piece], self._pieces == piece
             provinces[province.name] += float(areas[here].sum())
-            classes[said.crust_class] += float(areas[here].sum())
-            if said.crust_class == "oceanic":
+            classes[description.crust_class] += float(areas[here].sum())
+            if description.crust_class == "oceanic":
                 layers += np.array([*crust.recipe.oceanic_km, 0.0]) * areas[here].sum()
             else:
                 seismic = crust.thickness[crust.thickness_name(province)][:, self._cells[here]]
@@ -82,8 +73,8 @@ def equivalent_susceptibility(vis: float, setting: Setting, crust: Crust) -> flo
     if setting.crust_class is None:
         return None
     of_one_si = 0.0
-    said = Description(setting.crust_class, susceptibility=1.0)
-    for slab, constant, keys in column_terms(said, (), crust.recipe):
+    description = Description(setting.crust_class, susceptibility=1.0)
+    for slab, constant, keys in column_terms(description, (), crust.recipe):
         fixed = slab.layer == "fixed"
         km = slab.bottom_km - slab.top_km if fixed else slab.thickness_km(setting.layers_km)
         of_one_si += (

@@ -42,7 +42,7 @@ class Settings:
 
     altitude_km: float = 0.0  # of the vertical field that is fitted
     choice_km: float = ALTITUDE_KM  # of the one by which bodies are kept
-    stiffness: float = 10.0  # of the pull towards a circle of `radius`, against the noise
+    stiffness: float = 10.0  # of the prior, a circle of `radius`, against the noise
     radius: float = 0.8
     size_spread: float = 0.4  # of the logarithm of the radius
     stretch_spread: float = 0.5
@@ -98,7 +98,7 @@ class _Search:
         self._grid = grid = Grid(3 * max(residual.lmax, 40))
         self._residual, self._settings = residual.values, settings
         self._weights = vertical_field_weights(*band, settings.altitude_km)
-        self._worth = vertical_field_weights(*band, settings.choice_km)
+        self._choice_weights = vertical_field_weights(*band, settings.choice_km)
         self._induction = TwoWayInduction(main_field, grid.shape, *band, west=grid.longitudes[0])
         self._missing = MissingVis(main_field, *band, grid)
         colatitudes = np.radians(90 - grid.latitudes)
@@ -126,9 +126,11 @@ class _Search:
         """Up to `count` bodies, without those that would be missed least."""
         fields = self._fields(bodies, self._cover(bodies.shapes))
         left = self._residual - fields.sum(axis=0)
-        loss = fields * (2 * left + fields) @ self._worth
+        loss = fields * (2 * left + fields) @ self._choice_weights
         order = np.argsort(-loss, kind="stable")[:count]
-        return bodies.take(order[loss[order] > _NEGLIGIBLE * self._worth @ self._residual**2])
+        return bodies.take(
+            order[loss[order] > _NEGLIGIBLE * self._choice_weights @ self._residual**2]
+        )
 
     def fit(self, bodies: Bodies) -> Bodies:
         """All numbers of all bodies, by L-BFGS-B. Each body keeps its sign."""
@@ -143,7 +145,7 @@ class _Search:
         fields = self._fields(bodies, cover)
         left = self._residual - fields.sum(axis=0)
         noise = self._settings.stiffness * (self._weights @ left**2) / len(left)
-        pull = noise / self._spreads**2
+        precision = noise / self._spreads**2
         # The data fix a small body's VIS times its area, so that product is the last unknown.
         # A deficit's is its VIS, which has a bound. Scaling makes all steps about equally steep.
         tie = np.where(signs > 0, 2.0, 0.0)
@@ -151,8 +153,8 @@ class _Search:
         start = np.column_stack([numbers, np.log(np.abs(bodies.vis)) + tie * numbers[:, SIZE]])
         powers = fields**2 @ self._weights
         areas = np.bincount(owners, shares * self._steradians[cells // self._grid.columns, 0])
-        toll = self._settings.overlap * np.median(powers / areas)
-        scales = np.sqrt(powers[:, None] + np.r_[pull, 0.0] + self._negligible)
+        penalty = self._settings.overlap * np.median(powers / areas)
+        scales = np.sqrt(powers[:, None] + np.r_[precision, 0.0] + self._negligible)
         total = scales.max() ** 2
         scales /= scales.max()
 
@@ -163,11 +165,11 @@ class _Search:
 
         def cost(scaled: Array) -> tuple[float, Array]:
             trial = unpack(scaled)
-            misfit, by_numbers, by_log_vis = self._misfit(trial, toll)
+            misfit, by_numbers, by_log_vis = self._misfit(trial, penalty)
             # A Cauchy prior: it rounds off what the data leave open, and yields where they do not.
             unusual = trial.shapes.numbers - self._usual
             squares = (unusual / self._spreads) ** 2
-            by_numbers += 2 * pull * unusual / (1 + squares)
+            by_numbers += 2 * precision * unusual / (1 + squares)
             prior = noise * np.log1p(squares).sum()
             by_numbers[:, SIZE] -= tie * by_log_vis
             gradient = np.column_stack([by_numbers, by_log_vis]) / scales
@@ -180,8 +182,8 @@ class _Search:
         found = minimize(cost, first, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
         return unpack(found.x)
 
-    def _misfit(self, bodies: Bodies, toll: float) -> tuple[float, Array, Array]:
-        """The misfit with a `toll` per steradian of overlap, and its gradient.
+    def _misfit(self, bodies: Bodies, penalty: float) -> tuple[float, Array, Array]:
+        """The misfit with a `penalty` per steradian of overlap, and its gradient.
 
         That is by each body's numbers, and by the logarithm of its VIS.
         """
@@ -189,9 +191,9 @@ class _Search:
         left, grid = self._left(bodies, cover), self._grid
         slope = self._induction.adjoint(-2 * self._weights * left)
         overlap = np.maximum(np.bincount(cells, shares, grid.size).reshape(grid.shape) - 1, 0)
-        misfit = self._weights @ left**2 + toll * np.sum(self._steradians * overlap**2)
+        misfit = self._weights @ left**2 + penalty * np.sum(self._steradians * overlap**2)
         on_rims = bodies.vis[:, None] * sample(slope / self._steradians, bodies.shapes.rims)
-        on_rims += 2 * toll * sample(overlap, bodies.shapes.rims)
+        on_rims += 2 * penalty * sample(overlap, bodies.shapes.rims)
         by_vis = np.bincount(owners, shares * slope.flat[cells], len(bodies.vis))
         return float(misfit), bodies.shapes.gradient(on_rims), bodies.vis * by_vis
 

@@ -3,58 +3,65 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from crustmag._base.arrays import Array
-from crustmag._field.induction import Induction
-from crustmag._field.scores import InnerProducts, Scorer
-from crustmag._sources.linear import LinearModel
+from crustmag._field.scores import InnerProducts
+
+if TYPE_CHECKING:
+    from crustmag._model.inputs import Inputs
 
 
 @dataclass(frozen=True)
 class Expansion:
-    """The model as a polynomial in some variables: response k goes with the product of the
-    variables in `monomials[k]`. Only the responses' inner products are kept."""
+    """A model as a polynomial in some config keys, with its label `tuned`.
+
+    Response k goes with the product of the keys in `monomials[k]`. Only the responses' inner
+    products are kept.
+    """
 
     monomials: Sequence[Sequence[str]]
     products: InnerProducts
+    tuned: str | None = None
 
-    def scores(self, values: Mapping[str, Array], count: int) -> dict[str, Array]:
-        """The scores of `count` settings, given as one array per variable."""
-        amounts = np.ones((count, len(self.monomials)))
+    def scores(self, values: Mapping[str, Array]) -> dict[str, Array]:
+        """The scores of many settings, given as one array per key."""
+        amounts = np.ones((max(map(len, values.values()), default=1), len(self.monomials)))
         for column, monomial in zip(amounts.T, self.monomials, strict=True):
-            for variable in monomial:
-                column *= values[variable]
+            for key in monomial:
+                column *= values[key]
         return self.products.scores(amounts)
 
+    def parabola(self) -> tuple[float, float, float] | None:
+        """For one key x: the misfit as a + b x + c x². None if the key has no effect."""
+        products = self.products.misfit
+        varying = np.array([0.0, *map(len, self.monomials)])
+        residual = np.concatenate([[1.0], varying[1:] - 1])
+        a, b = residual @ products @ residual, -2 * residual @ products @ varying
+        c = varying @ products @ varying
+        return (float(a), float(b), float(c)) if c > 1e-20 * products[0, 0] else None
 
-def expand(
-    model: LinearModel, induction: Induction, scorer: Scorer, variables: Mapping[str, Sequence[str]]
-) -> Expansion:
-    """Transform the model once per monomial. Each variable sets the parameters listed for it."""
-    variable_of = {key: name for name, keys in variables.items() for key in keys}
+
+def expand(inputs: "Inputs", keys: Sequence[str]) -> Expansion:
+    """Transform the model once for each product of the linear `keys` that it holds."""
+    from crustmag._model.tables import swept_parameters
+
+    model, induction = inputs.linear, inputs.induction(inputs.config.scored_degrees)
+    swept = swept_parameters(keys, inputs.config, inputs.legend)
+    key_of = {parameter: key for key in swept for parameter in swept[key]}
     parts: dict[tuple[str, ...], Array] = {}
-    for keys, weights in model.split(variable_of).items():
-        monomial = tuple(sorted(variable_of[key] for key in keys))
+    for parameters, weights in model.split(key_of).items():
+        monomial = tuple(sorted(key_of[parameter] for parameter in parameters))
         parts[monomial] = parts.get(monomial, 0.0) + weights
-    responses = [scorer.in_band(model.coefficients(induction, w)) for w in parts.values()]
-    return Expansion(list(parts), scorer.inner_products(np.array(responses)))
+    responses = np.array([model.coefficients(induction, one).values for one in parts.values()])
+    return Expansion(list(parts), inputs.scorer.inner_products(responses), inputs.marks.tuned)
 
 
-def exact_optimum(expansion: Expansion, tolerance: float) -> tuple[float, float, float] | None:
-    """For one variable: the value, at least zero, of least misfit, and the range in which the
-    misfit stays within the share `tolerance` of that. None if the variable has no effect."""
-    products = expansion.products.misfit
-    varying = np.array([0.0, *(len(monomial) for monomial in expansion.monomials)])
-    residual = np.concatenate([[1.0], varying[1:] - 1])
-    # misfit(x) = constant - 2 slope x + curvature x²
-    constant, slope = residual @ products @ residual, residual @ products @ varying
-    curvature = varying @ products @ varying
-    if curvature <= 1e-20 * products[0, 0]:
-        return None
-    vertex = slope / curvature
+def minimum(a: float, b: float, c: float, tolerance: float) -> tuple[float, tuple[float, float]]:
+    """Where a + b x + c x² is least for x ≥ 0, and where it is within the share `tolerance`."""
+    vertex = -b / (2 * c)
     best = max(vertex, 0.0)
-    least = max(constant - 2 * slope * best + curvature * best**2, 0.0)
-    reach = math.sqrt((best - vertex) ** 2 + tolerance * least / curvature)
-    return float(best), float(max(vertex - reach, 0.0)), float(vertex + reach)
+    reach = math.sqrt((best - vertex) ** 2 + tolerance * max(a + b * best + c * best**2, 0.0) / c)
+    return best, (max(vertex - reach, 0.0), vertex + reach)

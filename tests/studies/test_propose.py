@@ -1,5 +1,7 @@
 """Proposals on worlds whose hidden bodies are known, and on the real data."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyogrio
 import pyproj
@@ -21,11 +23,12 @@ from crustmag._geology.rasterise import rasterise
 from crustmag._geology.sphere import area_km2, onto_sphere
 from crustmag._io.gauss.read import read_coefficients
 from crustmag._model.convert import to_pyshtools
-from crustmag._model.inputs import Inputs
+from crustmag._present.results.propose import record as record_of
+from crustmag._present.results.propose import write
 from crustmag._studies.propose.amounts import fit_amounts, standard_errors
-from crustmag._studies.propose.proposals import check_can_propose, propose, write_proposals
 from crustmag._studies.propose.search import find_outlines
 from crustmag._studies.propose.shapes import NUMBERS, Shapes
+from crustmag._studies.propose.study import check_can_propose
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*polygons overlap")
 
@@ -54,8 +57,8 @@ def proposals_for(folder, mapped, hidden, count=1, **changes):
     truth = crustmag.load_model("default", keys | {"edits": edits, "degrees.max": 80})
     truth.coefficients.to_file(folder / "truth.sh")
     keys |= {"observed": folder / "truth.sh", "propose.count": count}
-    config = load_config("default", keys)
-    return keys, *propose(Inputs(config))
+    found = crustmag.propose(crustmag.load_model("default", keys))
+    return keys, record_of(found), found
 
 
 @pytest.mark.parametrize(
@@ -73,13 +76,13 @@ def test_a_planted_body_comes_back_first(tmp_path, lon, lat, width_km, height_km
     planted = Induction.on(grid, IGRF, 16, 80).response(
         *rasterise(np.array([body]), grid).cells([0])
     )
-    keys = small_config(tmp_path) | {"grid.resolution": 1, "propose.count": 3}
+    keys = small_config(tmp_path) | {"grid.resolution": 1}
     observed = Coefficients(2 * planted + 0.3 * like_the_real_field(1), 16, 80)
     to_pyshtools(observed, 2005).to_file(tmp_path / "truth.sh")
-    config = load_config("default", keys | {"observed": tmp_path / "truth.sh"})
-    record, (found, *_) = propose(Inputs(config))
+    model = crustmag.load_model("default", keys | {"observed": tmp_path / "truth.sh"})
+    first = crustmag.propose(model, count=np.int64(3)).table.loc[1]
+    found = first.geometry
     assert area_km2(found & body) / area_km2(found | body) > 0.8
-    first = record["proposals"][0]
     assert first["add_vis"] == pytest.approx(2, abs=0.5)
     assert GEOD.inv(lon, lat, first["lon"], first["lat"])[2] < 100e3
     assert shapely.get_num_coordinates(found) <= (30 if abs(lat) < 80 else 50)
@@ -91,13 +94,14 @@ def test_the_file_works_as_edits_and_gives_the_reported_scores(tmp_path, recwarn
         ({"name": "On the pole", "add_vis": 1.0}, rectangle(0, 89, 900, 900)),
         ({"name": "Deficit", "add_vis": -0.8}, rectangle(0, 40, 900, 900)),
     ]
-    keys, record, outlines = proposals_for(tmp_path, [CONTINENT], hidden, 3, scale=0.5)
+    keys, record, found = proposals_for(tmp_path, [CONTINENT], hidden, 3, scale=0.5)
     rows = record["proposals"]
     assert sorted(row["add_vis"] for row in rows) == pytest.approx([-0.8, 1.0, 1.5], abs=0.15)
     assert [row["rank"] for row in rows] == [1, 2, 3]
     assert rows == sorted(rows, key=lambda row: -row["residual_removed"])
-    write_proposals(tmp_path / "all.gpkg", rows, outlines)
-    write_proposals(tmp_path / "second.gpkg", rows[1:2], outlines[1:2])
+    crustmag.save(found, tmp_path)[0].rename(tmp_path / "all.gpkg")
+    only = replace(found, proposals=found.proposals[1:2], outlines=found.outlines[1:2])
+    write(only, tmp_path / "second.gpkg", tmp_path / "second.json", {})
     assert pyogrio.read_dataframe(tmp_path / "all.gpkg", layer="proposals").is_valid.all()
 
     recwarn.clear()
@@ -108,6 +112,9 @@ def test_the_file_works_as_edits_and_gives_the_reported_scores(tmp_path, recwarn
     assert [str(one.message) for one in recwarn if "polygons overlap" not in str(one.message)] == []
     before, after = record["before"], record["after"]
     assert every.misfit == pytest.approx(after["misfit"], rel=1e-6)
+    assert found.model.score().misfit == pytest.approx(found.after.misfit, rel=1e-6)
+    assert (found.model.score().tuned, found.before.tuned) == ("adopted", None)
+    assert "on unseen degrees" in repr(found)
     assert every.correlation == pytest.approx(after["correlation"], abs=1e-9)
     assert before["misfit"] - second.misfit == pytest.approx(rows[1]["misfit_removed"], rel=0.01)
     gain = second.correlation - before["correlation"]
@@ -125,8 +132,8 @@ def test_the_search_does_not_see_the_degrees_above_the_band(tmp_path):
         model = to_pyshtools(Coefficients(values, full.lmin, full.lmax), 2005)
         model.to_file(tmp_path / "data.sh")
         keys = {"observed": tmp_path / "data.sh", "scoring.max_degree": 40, "propose.count": 3}
-        config = load_config("default", small_config(tmp_path) | keys)
-        found.append(propose(Inputs(config))[0])
+        model = crustmag.load_model("default", small_config(tmp_path) | keys)
+        found.append(record_of(crustmag.propose(model)))
     assert found[0]["proposals"] == found[1]["proposals"]
     tests = [one["after"]["correlation_unseen_degrees"] for one in found]
     assert tests[0] == pytest.approx(-tests[1])
@@ -177,6 +184,19 @@ def test_what_no_rock_can_give_is_flagged(tmp_path, said, words):
     assert row["add_vis"] >= -OCEAN_VIS
 
 
+def test_the_search_sees_an_edit_made_in_memory(tmp_path):
+    bodies = [shapely.box(-6, 36, 6, 44), shapely.box(94, 36, 106, 44)]
+    hidden = [({"name": f"Body {n}", "add_vis": 2 - n}, body) for n, body in enumerate(bodies)]
+    keys, _, found = proposals_for(tmp_path, [], hidden)
+    assert found.table.lon[1] == pytest.approx(0, abs=1)
+    model = crustmag.load_model("default", keys)
+    model.redraw("Known", bodies[0], add_vis=2)
+    before, again = model.score(), crustmag.propose(model)
+    assert again.table.lon[1] == pytest.approx(100, abs=1)
+    assert model.score() == before
+    assert {"Known", again.proposals[0].name} < set(again.model.provinces.index)
+
+
 def test_a_name_in_use_is_not_given_again(tmp_path):
     outline = rectangle(20, 40, 800, 800)
     mapped = [({"name": "Body 40N 20E", "vis": 1}, outline)]
@@ -186,9 +206,10 @@ def test_a_name_in_use_is_not_given_again(tmp_path):
 
 def test_a_model_that_explains_everything_gets_no_proposal(tmp_path):
     assert not len(find_outlines(Coefficients(np.zeros(21), 2, 4), IGRF, np.ones((18, 36)), 3))
-    keys, record, outlines = proposals_for(tmp_path, [CONTINENT], [], 2)
+    keys, record, found = proposals_for(tmp_path, [CONTINENT], [], 2)
     assert record["proposals"] == []
-    write_proposals(tmp_path / "none.gpkg", [], outlines)
+    assert found.table.empty
+    write(found, tmp_path / "none.gpkg", tmp_path / "none.json", {})
     edited = crustmag.load_model("default", keys | {"edits": tmp_path / "none.gpkg"})
     assert edited.score().correlation == pytest.approx(1)
 
@@ -258,8 +279,8 @@ def test_a_model_that_takes_no_edits_is_refused(changes, words):
 
 @pytest.mark.filterwarnings("ignore::crustmag.InputWarning")
 def test_proposals_for_the_earth_hold_on_degrees_that_they_never_saw(data_dir):
-    config = load_config("earth-provinces", {"grid.resolution": 0.5})
-    record, outlines = propose(Inputs(config))
+    found = crustmag.propose(crustmag.load_model("earth-provinces", {"grid.resolution": 0.5}))
+    record, outlines = record_of(found), found.outlines
     rows, after = record["proposals"], record["after"]
     assert len(rows) == 25
     assert after["correlation"] >= 0.71

@@ -1,0 +1,89 @@
+"""The files and the figure of an ensemble."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from crustmag._base.arrays import Array
+from crustmag._io.grids.write import GridVariable
+from crustmag._io.results import write_grids, write_json
+from crustmag._io.tables.write import write_table
+from crustmag._present.figures import style
+from crustmag._present.figures.world import Picture, Scale, draw_map
+from crustmag._present.results.files import replacing
+from crustmag._present.text.wording import in_sample_note, tuning_record
+from crustmag._studies.ensemble.study import SCORES, Ensemble
+
+FILES = ("members.csv", "vis_spread.nc", "field_spread.nc", "summary.json", "spread.png")
+
+
+def save(ensemble: Ensemble, folder: Path, **origin: str) -> list[Path]:
+    """`origin` is for summary.json."""
+    batch, label = ensemble.batch, ensemble.label
+    with replacing(folder, FILES) as (table, vis, field, summary, figure), style.paper_style():
+        rows = ([number, *row, *label.values()] for number, row in enumerate(batch.rows.tolist()))
+        write_table(table, ["member", *SCORES, *batch.keys, *label], rows)
+        for path, (moments, meaning, units) in zip((vis, field), ensemble.grids, strict=True):
+            variables = {
+                "mean": GridVariable(moments.mean, f"mean of {meaning}", units),
+                "std": GridVariable(moments.standard_deviation, f"spread of {meaning}", units),
+            }
+            write_grids(path, variables, f"Ensemble of {meaning}", ensemble.seen.metadata())
+        record = {"members": len(batch.rows), "seed": ensemble.seed, "ranges": ensemble.ranges}
+        spreads = {name: _spread(values) for name, values in ensemble.scores.items()}
+        write_json(summary, origin | record | tuning_record(ensemble.score) | spreads)
+        style.save(plot(ensemble), figure)
+    return [folder / name for name in FILES]
+
+
+def _spread(values: Array) -> dict[str, float]:
+    low, median, high = np.percentile(values, [5, 50, 95]).tolist()
+    moments = {"mean": float(values.mean()), "std": float(values.std(ddof=1))}
+    return moments | {"p05": low, "median": median, "p95": high}
+
+
+def plot(ensemble: Ensemble) -> Figure:
+    """Maps of the members' standard deviation above a histogram of each score."""
+    altitude_km, scores = ensemble.score["altitude_km"], ensemble.scores
+    vis_std, field_std = (
+        ensemble.batch.vis.standard_deviation,
+        ensemble.batch.field.standard_deviation,
+    )
+    maps = (
+        ("VIS", "SI km", Picture.of(vis_std, 1000)),
+        (f"Vertical field at {altitude_km:g} km", "nT", Picture.of(field_std, 1000, smooth=True)),
+    )
+    with style.paper_style():
+        figure = Figure(figsize=(style.PAGE_WIDTH, 4.5))
+        for index, (title, units, picture) in enumerate(maps):
+            axes = figure.add_axes((0.01 + index / 2, 0.57, 0.48, 0.38))
+            scale = Scale.sequential(picture)
+            draw_map(axes, picture, scale, "white")
+            style.panel_title(axes, index, title)
+            bar = figure.add_axes((0.1 + index / 2, 0.53, 0.3, 0.022))
+            scale.draw_bar(bar, f"Standard deviation ({units})")
+        places = {"left": 0.07, "right": 0.97, "bottom": 0.12, "top": 0.37, "wspace": 0.25}
+        panels = figure.subplots(1, len(scores), gridspec_kw=places, squeeze=False)[0]
+        for index, (axes, (name, values)) in enumerate(zip(panels, scores.items(), strict=True)):
+            low, high = _histogram(axes, values)
+            axes.set_xlabel(name.replace("_", " ").capitalize())
+            style.panel_title(axes, 2 + index, f"90% from {low:.3g} to {high:.3g}")
+        panels[0].set_ylabel("Members")
+        if note := in_sample_note(ensemble.score):
+            figure.text(0.5, 0.01, f"Scores of the members{note}", ha="center")
+    return figure
+
+
+def _histogram(axes: Axes, values: Array) -> tuple[float, float]:
+    """Draw it, and return the 5th and the 95th percentile."""
+    low, high = np.percentile(values, [5, 95])
+    margin = 0.01 * max(abs(low), 1) if np.allclose(values, values[0], rtol=1e-9) else 0
+    bins = np.linspace(values.min() - margin, values.max() + margin, min(len(values), 21) + 1)
+    axes.axvspan(low, high, color="0.92")
+    axes.hist(values, bins.tolist(), color=style.BLUE)
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    return low, high

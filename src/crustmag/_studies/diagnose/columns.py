@@ -1,0 +1,119 @@
+"""The columns of provinces.csv that say what each province holds, in the model's order."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from crustmag._base.arrays import Array
+from crustmag._field.coefficients import Coefficients
+from crustmag._field.harmonics import vertical_field
+from crustmag._geology.features import name_key
+from crustmag._geology.provinces import Province
+from crustmag._model.inputs import Inputs
+from crustmag._sources.columns import (
+    MULTIPLIER_KEY,
+    PROVINCE_KEY,
+    max_susceptibility,
+    share_of_maximum,
+)
+from crustmag._sources.linear import LinearModel
+from crustmag._sources.provinces import CALIBRATION_KEY, OFFSET_KEY, Crust
+from crustmag._studies.diagnose.ranking import misfit_changes
+
+
+def local_means(inputs: Inputs, residual: Coefficients) -> tuple[dict[str, Array], Array]:
+    """Each province's area and area-weighted means, and the grid of the crust's thickness in km."""
+    model, crust, grid, config = inputs.linear, inputs.crust, inputs.grid, inputs.config
+    field = vertical_field(residual, grid, inputs.scorer.altitude_km).ravel()
+    thickness, sums = np.zeros(grid.size), np.zeros((len(model.provinces), 4))
+    levels = np.zeros(len(model.provinces))
+    for index, province in enumerate(model.provinces):
+        cells, shares = inputs.pieces.coverage.cells(model.pieces[index])
+        km = crust.thickness[crust.thickness_name(province)].take(cells, axis=1).sum(axis=0)
+        if province.description.add_vis is None:  # Else it lies on a province that is counted.
+            np.add.at(thickness, cells, shares * km)
+            levels[index] = config.level * config.scale
+        areas, local = shares * grid.areas_km2(cells), field[cells]
+        sums[index] = areas.sum(), areas @ km, areas @ local, areas @ local**2
+    area = np.where(sums[:, 0] > 0, sums[:, 0], np.nan)
+    columns = {
+        "area_km2": sums[:, 0],
+        "mean_thickness_km": sums[:, 1] / area,
+        "mean_vis": volumes(model) / area + levels,
+        "residual_mean_nt": sums[:, 2] / area,
+        "residual_rms_nt": np.sqrt(sums[:, 3] / area),
+    }
+    return columns, thickness.reshape(grid.shape)
+
+
+def volumes(model: LinearModel) -> Array:
+    """Each province's VIS times its area, in SI km³."""
+    patches = (model.patch(province=index) for index in range(len(model.provinces)))
+    return np.array([vis @ model.grid.areas_km2(cells) for cells, vis in patches])
+
+
+def rock_limits(model: LinearModel, crust: Crust) -> dict[str, Array]:
+    """How each province's VIS stands to the most that its rocks allow."""
+    chi_max, times, shares = (
+        np.array([_share_of_rocks(one, crust) for one in model.provinces], float).reshape(-1, 3).T
+    )
+    calibration, shares = _calibrated(model, times, shares)
+    return {
+        "chi_max": chi_max,
+        "beyond_rocks": shares > 1 + 1e-12,
+        **({"calibration": calibration} if crust.calibrated_by else {}),
+        "rock_limit": 1 / np.where(shares > 0, shares, np.nan),
+    }
+
+
+def compare_thickness(inputs: Inputs, residual: Array) -> dict[str, Any]:
+    """Columns of how the misfit would change if one province alone took each thickness model."""
+    assembly, scorer = inputs.assembly, inputs.scorer
+    models, model = assembly.crust.thickness, assembly.model
+    if len(models) < 2:
+        return {}
+    induction = inputs.induction(scorer.misfit_degrees)
+    counted, present = np.flatnonzero(scorer.misfit_weights), model.province_responses(induction)
+    changes = {}
+    for name, layers in models.items():
+        everywhere = dict.fromkeys(models, np.nan_to_num(layers))
+        other = assembly.with_crust(replace(assembly.crust, thickness=everywhere))
+        steps = other.province_responses(induction) - present
+        changes[name] = misfit_changes(steps, residual[counted], scorer.misfit_weights[counted])
+        if (unknown := np.isnan(layers.sum(axis=0))).any():
+            cells = (assembly.pieces.coverage.cells(pieces)[0] for pieces in model.pieces)
+            changes[name][[unknown[under].any() for under in cells]] = np.nan
+    table = np.nan_to_num(np.array(list(changes.values())))
+    best = [
+        list(models)[column.argmin()] if column.min() < 0 else assembly.crust.thickness_name(one)
+        for one, column in zip(model.provinces, table.T, strict=True)
+    ]
+    return {"best_thickness_model": best} | {f"misfit_change_{n}": c for n, c in changes.items()}
+
+
+def _calibrated(model: LinearModel, times: Array, shares: Array) -> tuple[Array, Array]:
+    """Each province's VIS over that without the calibration, and its share of the most it may have.
+
+    That most is the VIS of its rocks at their maximum, plus the calibration's offset.
+    """
+    if OFFSET_KEY not in model.keys:
+        return np.full(len(shares), np.nan), shares
+    without_offset = model.with_values({OFFSET_KEY: 0.0})
+    undone = {key: 1.0 for key in model.keys if key.startswith(CALIBRATION_KEY)}
+    now, rocks, plain = map(volumes, (model, without_offset, without_offset.with_values(undone)))
+    applies = (plain > 0) & (now != plain)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        most = plain / shares + (now - rocks) / times
+        return np.where(applies, now / plain, np.nan), np.where(applies, now / most, shares)
+
+
+def _share_of_rocks(province: Province, crust: Crust) -> tuple[float | None, float, float]:
+    """χmax with the config's changes, all multipliers as one, and the share of χmax so asked."""
+    key, description, parameters = name_key(province.name), province.description, crust.parameters
+    if (own := parameters.get(PROVINCE_KEY + key)) is not None:
+        description = replace(description, susceptibility=own, vis=None)
+    times = parameters.get(MULTIPLIER_KEY + key, 1.0) * parameters["scale"]
+    times *= 1.0 if description.multiplier is None else description.multiplier
+    share = times * share_of_maximum(description, parameters) if times else 0.0
+    return max_susceptibility(description, parameters, crust.recipe), times, share

@@ -1,0 +1,96 @@
+"""What each province holds, how well it fits, and what would fit better."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from crustmag._base.arrays import Array
+from crustmag._model.model import Model, inputs_of
+from crustmag._model.province_table import INPUT_COLUMNS, Row, province_inputs, province_outlines
+from crustmag._model.stamps import own_files
+from crustmag._studies.diagnose.columns import compare_thickness, local_means, rock_limits
+from crustmag._studies.diagnose.ranking import suggest
+from crustmag._studies.diagnose.sliders import Sliders, transform_provinces
+from crustmag._studies.result import Result
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Diagnosis(Result):
+    """The `table` of a model's provinces, in the order of where to look next.
+
+    A polygon that lies wholly under others comes last, with its inputs alone and no outline.
+    `thickness` is the grid of the crust in km, and `input_files` are those of the model.
+    """
+
+    header: list[str]
+    rows: list[Row]
+    outlines: list[shapely.Geometry]
+    sliders: Sliders
+    thickness: Array
+    input_files: list[Path]
+
+    @cached_property
+    def table(self) -> "GeoDataFrame":
+        """The columns of provinces.csv and the outlines, indexed by name."""
+        import geopandas
+
+        outlines = geopandas.GeoSeries(self.outlines, crs="EPSG:4326")
+        table = geopandas.GeoDataFrame(self.rows, columns=self.header)
+        return table.set_geometry(outlines).set_index("name")
+
+    @property
+    def suggested(self) -> list[Row]:
+        return [row for row in self.rows if row.get("resolved") and row["misfit_removed"]]
+
+    def _summary(self) -> list[str]:
+        line = "{name}: × {suggested_multiplier:.2f} ± {suggested_uncertainty:.2f}"
+        heading = (
+            f"{len(self.outlines):,} provinces, {len(self.suggested):,} with a suggested change"
+        )
+        return [heading, *(line.format(**row) for row in self.suggested[:5])]
+
+
+def diagnose(model: Model) -> Diagnosis:
+    """Find each province's means, its residual, and the multiplier of its VIS that fits best."""
+    inputs = inputs_of(model)
+    linear, scorer, config = inputs.linear, inputs.scorer, inputs.config
+    sliders, responses = transform_provinces(
+        linear, inputs.induction(config.scored_degrees), scorer
+    )
+    residual, counted = scorer.residual(inputs.coefficients), scorer.misfit_weights > 0
+    found = suggest(responses, residual.values[counted], scorer.misfit_weights[counted])
+    limits, (means, thickness) = rock_limits(linear, inputs.crust), local_means(inputs, residual)
+    columns = {
+        "layer": [province.layer for province in linear.provinces],
+        **limits,
+        "rank": np.argsort(found.order) + 1,
+        "misfit_removed": found.misfit_removed,
+        "suggested_multiplier": found.multiplier,
+        "suggested_uncertainty": found.uncertainty,
+        "suggestion_beyond_rocks": found.multiplier > limits["rock_limit"],
+        "resolved": found.resolved,
+        **means,
+        **compare_thickness(inputs, residual.values),
+    }
+    cells = {name: np.asarray(values, dtype=object) for name, values in columns.items()}
+    rows = [
+        province_inputs(linear.provinces[at])
+        | {name: None if column[at] != column[at] else column[at] for name, column in cells.items()}
+        for at in found.order
+    ]
+    shown = {province.name for province in linear.provinces}
+    rows += [
+        province_inputs(province) | {"layer": province.layer, "area_km2": 0.0}
+        for province in inputs.legend.provinces.values()
+        if province.layer == "geology" and province.name not in shown
+    ]
+    outlines = province_outlines(linear, inputs.world.mosaic.geometries) if inputs.world else []
+    outlines, files = [outlines[at] for at in found.order], own_files(config.model_dump())
+    return Diagnosis([*INPUT_COLUMNS, *columns], rows, outlines, sliders, thickness, files)

@@ -1,0 +1,132 @@
+"""What is said of each proposed body: its place, its effect, and the rocks that could make it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from crustmag._base.places import cell_centres, place_towards, unit_vectors
+from crustmag._base.rounding import significant
+from crustmag._field.coefficients import Coefficients
+from crustmag._field.scores import correlation
+from crustmag._geology.features import name_key
+from crustmag._model.inputs import Inputs
+from crustmag._studies.diagnose.ranking import misfit_changes
+from crustmag._studies.propose.amounts import Candidates, fit_weights, standard_errors
+from crustmag._studies.propose.crust import Beneath, candidate_rocks, equivalent_susceptibility
+
+_LEAST_TOUCH = 0.02  # of a proposal's area
+_FOLLOWING = 0.8  # the correlation of a proposal's field with that of a province
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """One row of proposals.json, whose fields docs/proposals.md explains."""
+
+    rank: int
+    name: str
+    add_vis: float
+    uncertainty: float
+    residual_removed: float
+    misfit_removed: float
+    correlation_gain: float
+    lon: float
+    lat: float
+    area_km2: float
+    touches: dict[str, float]
+    follows: str | None
+    derived: str
+    total_vis: float
+    crust_class: str | None
+    crust_km: float
+    implied_si: float | None
+    equivalent_si: float | None
+    candidates: list[str]
+    beyond_rocks: bool
+
+    @property
+    def note(self) -> str:
+        sentences = ["A hypothesis from the data, not mapped geology."]
+        if self.beyond_rocks and self.add_vis < 0:
+            sentences += [
+                "The data ask for less than no VIS here: reversed remanence may be the cause."
+            ]
+        elif self.beyond_rocks:
+            sentences += ["No rock of the table is this magnetic: remanence may be the cause."]
+        elif self.equivalent_si is not None:
+            sentences += [
+                f"An edit of class {self.crust_class} has this VIS if its rocks average "
+                f"{self.equivalent_si:.2g} SI."
+            ]
+        if self.follows:
+            cure = "" if self.beyond_rocks else ", so a change of its rocks would do"
+            sentences += [f"It mostly follows {self.follows}{cure}."]
+        return " ".join(sentences)
+
+
+def describe(inputs: Inputs, bodies: Candidates, residual: Coefficients) -> list[Proposal]:
+    grid, scorer, crust, scale = inputs.grid, inputs.scorer, inputs.crust, inputs.config.scale
+    induction, weights = inputs.induction(inputs.config.scored_degrees), fit_weights(residual)
+    left = replace(residual, values=residual.values - bodies.fields.sum(axis=0))
+    errors = standard_errors(bodies.responses, left, bodies.covers, grid)
+    refused = bodies.responses @ (weights * left.values) / (bodies.responses**2 @ weights)
+    shares = bodies.residual_removed(residual)
+    misfits = -misfit_changes(bodies.fields, residual.values, scorer.misfit_weights)
+    observed, predicted = scorer.observed.values, scorer.observed.values - residual.values
+    start, *alone = (
+        correlation(observed, predicted + field, scorer.field_weights)
+        for field in (0.0, *bodies.fields)
+    )
+    beneath = Beneath(inputs.assembly, bodies.covers)
+    taken, proposals = set(inputs.legend.provinces), []
+    for index, (cells, covered) in enumerate(bodies.covers):
+        areas, setting = covered * grid.areas_km2(cells), beneath.setting((cells, covered))
+        lon, lat = place_towards(areas @ unit_vectors(cell_centres(grid, cells)))
+        host = next(iter(setting.provinces))
+        of_host = induction.response(*beneath.cover_of(host))
+        follows = correlation(of_host, bodies.responses[index], weights) >= _FOLLOWING
+        vis = np.average(inputs.vis.flat[cells], weights=areas) + bodies.amounts[index]
+        km = float(setting.layers_km.sum())
+        implied = vis / km if km > 0 else None
+        equivalent, rocks = equivalent_susceptibility(vis, setting, crust), []
+        # `refused` is what the bound on a deficit kept from the fit.
+        if implied is not None and vis + refused[index] + 2 * errors[index] >= 0:
+            rocks = candidate_rocks(implied, equivalent or implied, crust)
+        proposal = Proposal(
+            rank=index + 1,
+            name=_unique_name(lon, lat, taken),
+            add_vis=round(float(bodies.amounts[index]) / scale, 3),
+            uncertainty=significant(errors[index] / scale, 2),
+            residual_removed=significant(shares[index]),
+            misfit_removed=significant(misfits[index]),
+            correlation_gain=significant(alone[index] - start),
+            lon=round(lon, 1),
+            lat=round(lat, 1),
+            area_km2=significant(areas.sum()),
+            touches={
+                name: round(share, 2)
+                for name, share in setting.provinces.items()
+                if share >= _LEAST_TOUCH or name == host
+            },
+            follows=host if follows else None,
+            derived=str(inputs.use("proposed")),
+            total_vis=significant(vis),
+            crust_class=setting.crust_class,
+            crust_km=round(km, 1),
+            implied_si=implied and significant(implied),
+            equivalent_si=equivalent and significant(equivalent),
+            candidates=rocks,
+            beyond_rocks=not rocks,
+        )
+        proposals.append(proposal)
+    return proposals
+
+
+def _unique_name(lon: float, lat: float, taken: set[str]) -> str:
+    """A name after the place, which is added to the keys that are `taken`."""
+    plain = f"Body {abs(lat):.0f}{'NS'[lat < 0]} {abs(lon):.0f}{'EW'[lon < 0]}"
+    name, number = plain, 1
+    while name_key(name) in taken:
+        number += 1
+        name = f"{plain} no. {number}"
+    taken.add(name_key(name))
+    return name

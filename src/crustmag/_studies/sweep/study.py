@@ -1,0 +1,188 @@
+"""The scores of every combination of some config values."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from crustmag._base.arrays import Array
+from crustmag._base.errors import expect, warn
+from crustmag._config.keys import is_linear
+from crustmag._studies.result import Result, progress
+from crustmag._studies.sweep.responses import Expansion, expand, minimum
+from crustmag._studies.sweep.values import Design, labels, short_form
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from crustmag._model.model import Model
+
+
+@dataclass(frozen=True)
+class Setting:
+    """Config `values`, as `Model.with_settings` takes them, and the scores with them."""
+
+    values: dict[str, Any]
+    tuned: str | None
+    _: KW_ONLY
+    misfit: float
+    misfit_zero_model: float
+    correlation: float
+    best_scale: float
+
+
+@dataclass(frozen=True)
+class Optimum(Setting):
+    """The least misfit over all values of the one linear `key`, swept or not.
+
+    The misfit is the polynomial `curve` in that key, and nearly flat within `flat_range`.
+    """
+
+    key: str
+    value: float
+    flat_range: tuple[float, float]
+    curve: tuple[float, float, float]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Sweep(Result):
+    """A sweep's `table` of scores, its `best` row and any exact `optimum`.
+
+    There is an expansion for each combination of the keys that are not linear; the last runs
+    fastest. `score` has the keys of score.json, for the model as configured.
+    """
+
+    design: Design
+    expansions: Sequence[Expansion]
+    score: Mapping[str, Any]
+
+    @cached_property
+    def table(self) -> "DataFrame":
+        """A row for each combination. `tuned` is there if any row has seen the observed field."""
+        import pandas
+
+        return pandas.DataFrame(self.columns())
+
+    @cached_property
+    def labels(self) -> dict[str, list[Any]]:
+        """Each key's values as the table shows them."""
+        return {key: labels(key, values) for key, values in self.design.values.items()}
+
+    @cached_property
+    def scores(self) -> dict[str, Array]:
+        """Each score as an array with an axis for each key."""
+        axes = (np.array(self.design.values[key], dtype=float) for key in self._linear)
+        mesh = np.meshgrid(*axes, indexing="ij")
+        values = {key: grid.ravel() for key, grid in zip(self._linear, mesh, strict=True)}
+        each = [expansion.scores(values) for expansion in self.expansions]
+        return {name: self._on_axes(np.array([one[name] for one in each])) for name in each[0]}
+
+    @cached_property
+    def best(self) -> Setting:
+        """The row of least misfit."""
+        row = int(self.scores["misfit"].argmin())
+        scores = {name: float(values.flat[row]) for name, values in self.scores.items()}
+        tuned = self.expansions[self._expansion_of.flat[row]].tuned
+        return Setting(self._values(row), tuned, **scores)
+
+    @cached_property
+    def optimum(self) -> Optimum | None:
+        """None unless just one key is linear, and has an effect."""
+        found = []
+        for number, expansion in enumerate(self.expansions):
+            if len(self._linear) == 1 and (curve := expansion.parabola()):
+                (key,), (value, flat) = self._linear, minimum(*curve, self.design.flat_tolerance)
+                scores = {
+                    k: v.item() for k, v in expansion.scores({key: np.array([value])}).items()
+                }
+                values = self._values(int(np.argmax(self._expansion_of == number))) | {key: value}
+                found.append(Optimum(values, expansion.tuned, key, value, flat, curve, **scores))
+        return min(found, key=lambda one: one.misfit, default=None)
+
+    @property
+    def flat_misfit(self) -> float:
+        """Rows up to this misfit are `nearly_flat`."""
+        least = min(self.best.misfit, (self.optimum or self.best).misfit)
+        return (1 + self.design.flat_tolerance) * least
+
+    def columns(self) -> dict[str, list[Any]]:
+        """Those of `table`, in which the last key runs fastest."""
+        positions = np.indices(self._expansion_of.shape).reshape(len(self.labels), -1).tolist()
+        columns = {
+            key: [values[at] for at in position]
+            for (key, values), position in zip(self.labels.items(), positions, strict=True)
+        }
+        columns |= {name: values.ravel().tolist() for name, values in self.scores.items()}
+        columns["nearly_flat"] = (self.scores["misfit"] <= self.flat_misfit).ravel().tolist()
+        if any(expansion.tuned for expansion in self.expansions):
+            columns["tuned"] = [self.expansions[at].tuned for at in self._expansion_of.flat]
+        return columns
+
+    def warn_of_idle_keys(self) -> None:
+        for key in self._linear:
+            if not any(key in monomial for one in self.expansions for monomial in one.monomials):
+                warn(f"sweep: {key} has no effect, since no province of this model uses it.")
+
+    def _summary(self) -> list[str]:
+        lines = [f"A sweep of {self._expansion_of.size:,} combinations"]
+        for name, one in (("Best row", self.best), ("Optimum", self.optimum)):
+            if one:
+                values = (f"{key} = {_brief(value)}" for key, value in one.values.items())
+                scores = f"misfit {one.misfit:.4f}, correlation {one.correlation:.3f}"
+                lines.append(
+                    f"{name}: {', '.join(values)}; {scores}{' in sample' * bool(one.tuned)}"
+                )
+        return lines
+
+    @property
+    def _linear(self) -> list[str]:
+        return list(filter(is_linear, self.design.values))
+
+    @cached_property
+    def _expansion_of(self) -> np.ndarray:
+        """The number of each combination's expansion."""
+        count = len(self.expansions)
+        return self._on_axes(np.arange(count).repeat(self.scores["misfit"].size // count))
+
+    def _on_axes(self, values: np.ndarray) -> np.ndarray:
+        """From an order in which the linear keys run fastest."""
+        swept = self.design.values
+        order = sorted(swept, key=is_linear)
+        shaped = values.reshape([len(swept[key]) for key in order])
+        return shaped.transpose([order.index(key) for key in swept]).copy()
+
+    def _values(self, row: int) -> dict[str, Any]:
+        swept, position = self.design.values, np.unravel_index(row, self._expansion_of.shape)
+        return {
+            key: short_form(key, swept[key][at]) for key, at in zip(swept, position, strict=True)
+        }
+
+
+def sweep(model: "Model", values: Mapping[str, Any] | None = None) -> Sweep:
+    """Score a model with every combination of some config values.
+
+    `values` maps dotted keys to lists, arrays or ranges, as the config's key `sweep` does, and
+    defaults to that. Each row equals ``model.with_settings(its values).score()``.
+    """
+    from crustmag._config.validate import sweep_variants
+    from crustmag._model.model import inputs_of
+    from crustmag._model.scoring import score_record
+
+    inputs = inputs_of(model)
+    score = score_record(inputs)
+    if values is not None:
+        expect(values, Mapping, "The values", "a dict, such as {'scale': [0.5, 1]}")
+        inputs = inputs_of(model.with_settings({"sweep": values}))
+    design, expansions = Design.of(inputs.config), []
+    for config in progress(sweep_variants(inputs.config), "sweep"):
+        inputs = inputs.with_config(config)  # Each reads again only what differs from the last.
+        expansions.append(expand(inputs, list(filter(is_linear, design.values))))
+    result = Sweep(design, expansions, score)
+    result.warn_of_idle_keys()
+    return result
+
+
+def _brief(value: Any) -> str:
+    return f"{value:.3g}" if isinstance(value, float) else str(value)
