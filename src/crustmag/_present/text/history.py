@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from crustmag._present.text.advice import same_measure
+from crustmag._field.scores import comparable
 from crustmag._present.text.verdict import misfit_change
 from crustmag._present.text.wording import correlation_phrase, misfit_text, tuning, tuning_text
 
@@ -33,7 +33,7 @@ def _facts(record: Record, parent: Record | None) -> Iterator[tuple[str, str]]:
     if record["note"].strip():
         yield "note", record["note"]
     misfit = f"{misfit_text(score['misfit'])} nT²{' in sample' * bool(tuning(score))}"
-    if parent and same_measure(score, parent):
+    if parent and comparable(score, parent):
         misfit += f", {misfit_change(parent['misfit'], score['misfit'])} the parent's"
     elif parent:
         misfit += ", on other data or degrees than the parent's"
