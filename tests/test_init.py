@@ -32,6 +32,7 @@ from crustmag._model.scoring import score_record
 from crustmag._present.qgis import styles as qgis_styles
 from crustmag._present.qgis.geopackage import write_layer
 from crustmag._project import starter
+from crustmag._project.adopt.project import Project
 
 pytestmark = pytest.mark.filterwarnings("error::crustmag.InputWarning")
 
@@ -173,6 +174,17 @@ def test_the_edits_layer_is_empty_and_offers_the_classes(project):
     style = default_style(project / "edits.gpkg", "edits")
     offered = style.findall(".//field[@name='class']/editWidget[@type='ValueMap']//*[@value]")
     assert [option.get("value") for option in offered][1:] == list(CLASSES)
+
+
+def test_mapped_geology_and_bodies_have_a_layer_each(project):
+    config = load_config(project)
+    layers = [(source.layer, source.calibrated) for source in config.edits]
+    assert layers == [("mapped", True), ("edits", False)]
+    assert Project(project / "config.yaml").layer(config).path.name == "edits.gpkg"
+    said = {"name": "Mine", "class": "archean", "rocks": "gabbro"}
+    frame = geopandas.GeoDataFrame([said], geometry=[IN_SAHARA], crs="EPSG:4326")
+    frame.to_file(project / "mapped.gpkg", layer="mapped", mode="a", promote_to_multi=True)
+    assert crustmag.load_model(project, COARSE).provinces.loc["Mine", "rocks"] == "gabbro"
 
 
 def test_the_credits_of_the_copies_are_those_of_their_sources(pristine):

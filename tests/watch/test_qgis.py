@@ -44,7 +44,12 @@ def test_a_polygon_drawn_in_qgis_changes_the_score_and_the_map(in_qgis, project,
 
     layers = seen["layers"]
     assert all(layer["valid"] for layer in layers.values())
-    inputs = {"Edits: draw here", "Province outlines", "Province table"}
+    inputs = {
+        "Edits: draw here",
+        "Mapped geology: draw here",
+        "Province outlines",
+        "Province table",
+    }
     assert {name for name, layer in layers.items() if layer.get("editable")} == inputs
     assert {name for name in layers if "(read-only)" not in name} == inputs
     del layers["Province table"]

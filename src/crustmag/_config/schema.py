@@ -1,7 +1,7 @@
 """The type of every config key. The defaults stand in config/default.yaml alone."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
 
@@ -57,6 +57,26 @@ class PolygonSource(Source):
     name: Names = []
     edges: Literal["straight", "great-circle"] | None = None
     wide_edges: Literal["short-way", "as-drawn"] | None = None
+
+
+class _EditSource(PolygonSource):
+    """`calibrated` makes its polygons mapped geology. `class` and `rocks` name attributes."""
+
+    calibrated: bool | None = None
+    rocks: Names = []
+
+    @property
+    def chosen_attributes(self) -> dict[str, list[str]]:
+        """For each column that has them, the attributes to take it from."""
+        return {key: getattr(self, key) for key in ("class", "rocks") if getattr(self, key)}
+
+
+if TYPE_CHECKING:
+    EditSource = _EditSource
+else:  # A class body cannot have a field named `class`.
+    EditSource = create_model(
+        "EditSource", __base__=_EditSource, __module__=__name__, **{"class": (Names, [])}
+    )
 
 
 class TableSource(Source):
@@ -250,7 +270,7 @@ class Config(Section):
     geology: PolygonSource
     basement: PolygonSource | None
     plateaus: PolygonSource | None
-    edits: list[PolygonSource]
+    edits: list[EditSource]
     gaps: Literal["oceanic", "phanerozoic", "arc", "refuse"]
 
     rocks: Annotated[list[TableSource], Field(min_length=1)]

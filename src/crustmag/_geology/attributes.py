@@ -152,14 +152,14 @@ def describe_feature(
             if (value := read_cell(row, column, rocks, models)) is not None:
                 said[column] = value
         except InputError as error:
-            if column not in outranked and written[column] in _OURS:
+            if column not in outranked and (written[column] in _OURS or column in feature.chosen):
                 problems.add(*error.problems)
             elif column not in outranked:
                 cause = error.problems[0].removeprefix(f"{row.place}: ")
                 warn(f"{row.place}: the attribute `{written[column]}` is not used: {cause}")
     problems.raise_if_any()
     for column, meant in _misspelt(tuple(feature.attributes)).items():
-        if meant not in outranked:
+        if meant not in outranked and meant not in feature.chosen:
             why = f"`{written[meant]}` is." if meant in written else correction(column, meant)
             warn(f"{row.place}: the attribute `{column}` is not used. {why}")
     return to_description(_without_empty_zeros(said, row.place), row.place)
@@ -168,15 +168,29 @@ def describe_feature(
 def feature_row(feature: Feature) -> tuple[Row, dict[str, str]]:
     """A polygon's attributes as a row of a table, and the attribute that gives each column."""
     written, units = _columns_of(tuple(feature.attributes))
-    cells = {**feature.attributes, **{key: feature.attributes[written[key]] for key in written}}
+    if chosen := feature.chosen:
+        written = {key: name for key, name in written.items() if name not in chosen.values()}
+        written |= chosen
+    cells = {
+        **feature.attributes,
+        **{key: feature.attributes.get(written[key], "") for key in written},
+    }
     if not _A_MEASURE.search(cells.get("unit", "")):
         cells["unit"] = ""
     return Row(feature.place, cells, units), written
 
 
-def attributes_read(names: tuple[str, ...]) -> Collection[str]:
-    """Those among a polygon's attributes that give one of `COLUMNS` or a unit."""
-    return _columns_of(names)[0].values()
+def plain_attributes(feature: Feature) -> dict[str, str]:
+    """The attributes that say the same in a file for which no column is `chosen`."""
+    usual = attributes_read(tuple(feature.attributes))
+    displaced = {usual.get(column) for column in feature.chosen}
+    kept = {name: text for name, text in feature.attributes.items() if name not in displaced}
+    return kept | {key: feature.attributes.get(name, "") for key, name in feature.chosen.items()}
+
+
+def attributes_read(names: tuple[str, ...]) -> Mapping[str, str]:
+    """The attribute that gives each of `COLUMNS`, or a unit."""
+    return _columns_of(names)[0]
 
 
 @lru_cache(maxsize=256)

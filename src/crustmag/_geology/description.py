@@ -23,7 +23,8 @@ class Description:
     `add_vis` (SI km) makes an edit add to what lies beneath. `koenigsberger` is the remanent over
     the induced magnetisation, with its `inclination` and `declination` in degrees. `derived` says
     how an edit, or a table's multiplier, came from the magnetic data. `drawn` marks an edit with
-    material of its own.
+    material of its own, which is not calibrated. `crust_type` is that of the crust beneath mapped
+    geology, for its calibration.
     """
 
     crust_class: str | None = None
@@ -44,6 +45,7 @@ class Description:
     declination: float | None = None
     derived: str | None = None
     drawn: bool | None = None
+    crust_type: str | None = None
 
     @property
     def column(self) -> "Description":
@@ -72,13 +74,17 @@ class Description:
 
 @dataclass(frozen=True)
 class Rule:
-    """A row of a province table: it describes the features with its name and attribute values."""
+    """A row of a province table: it describes the features with its name and attribute values.
+
+    The conditions of a `built_in` table speak of the attributes of its own map.
+    """
 
     place: str
     name: str
     description: Description
     conditions: Mapping[str, frozenset[str]] = field(default_factory=dict)
     optional: bool = False
+    built_in: bool = False
 
     def select(self, features: Sequence[Feature]) -> Sequence[Feature]:
         """Those whose attributes meet the conditions; "" stands for a blank."""
@@ -87,6 +93,12 @@ class Rule:
                 one for one in features if name_key(one.attributes.get(key, "")) in accepted
             ]
         return features
+
+    def select_edits(self, edits: Sequence[Feature]) -> Sequence[Feature]:
+        """For a row without a name, those that meet its conditions, and not by blanks alone."""
+        if self.name or self.built_in or not self.conditions:
+            return []
+        return [one for one in self.select(edits) if self.conditions.keys() & one.attributes.keys()]
 
 
 @dataclass(frozen=True)

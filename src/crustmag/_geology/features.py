@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -15,6 +15,8 @@ class Feature:
     """`name` is unique on the map; `given_name` is as the file has it, and may be shared.
 
     Attribute names are in lower snake case and their values are text; blank ones are left out.
+    An edit that is `calibrated` is mapped geology; None means that its file does not say. `chosen`
+    names the attribute that gives a column, in place of any of that column's own name.
     """
 
     layer: Layer
@@ -22,6 +24,8 @@ class Feature:
     given_name: str
     attributes: Mapping[str, str]
     place: str
+    calibrated: bool | None = None
+    chosen: Mapping[str, str] = field(default_factory=dict)
 
 
 GAP = Feature("gap", "unmapped", "unmapped", {}, "the area outside every polygon")

@@ -1,7 +1,7 @@
 """Joining the tables to the map: what crust lies in each piece, and whose province it is."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
@@ -10,6 +10,11 @@ from crustmag._base.errors import InputError, Problems, did_you_mean, few_warnin
 from crustmag._geology.attributes import CRUST_TYPES, describe_feature
 from crustmag._geology.description import PRECAMBRIAN, Description, Rule, Stratum
 from crustmag._geology.features import Feature, Stack, name_key
+
+_ONLY_CALIBRATED = (
+    " A table's conditions reach an edit only if it is mapped geology. Say so for its file in the "
+    "config: {path: FILE, calibrated: true}."
+)
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,7 @@ class Legend:
         self.provinces: dict[str, Province] = {}
         self._descriptions: list[Description] = []
         self._owners: list[str] = []  # the key of each feature's province
+        self._types: set[str] = set()  # the crustal types of the map, by `name_key`
 
         problems = Problems()
         surface = [feature for feature in features if feature.layer != "basement"]
@@ -66,12 +72,35 @@ class Legend:
         problems.raise_if_any()
 
     def with_edit(self, edit: Feature) -> "Legend":
-        """A legend with one more feature."""
+        """A legend with one more feature, and what the tables say of it."""
+        apart = _renamed(edit)
+        rows = _apply(self.tables.rules, [edit, apart], None)
         longer = copy(self)
         longer.features, longer._descriptions = [*self.features], [*self._descriptions]
         longer.provinces, longer._owners = dict(self.provinces), [*self._owners]
-        longer._add(edit, Description(), Description())
+        longer._add(edit, *(rows.get(id(one), Description()) for one in (edit, apart)))
         return longer
+
+    def with_calibrated(self, edit: int) -> "Legend":
+        """A legend in which the edit at this position is mapped geology, described as it is."""
+        other = copy(self)
+        other.features, other._descriptions = [*self.features], [*self._descriptions]
+        other.features[edit] = replace(self.features[edit], calibrated=True)
+        other._descriptions[edit] = replace(self._descriptions[edit], drawn=None)
+        return other
+
+    @property
+    def edits_past_calibration(self) -> list[int]:
+        """The positions of the edits that have rocks of their own, and are of no stated kind."""
+        described = enumerate(zip(self.features, self._descriptions, strict=True))
+        return [
+            index
+            for index, (feature, said) in described
+            if feature.calibrated is None
+            and said.drawn
+            and said.rocks
+            and (said.susceptibility, said.vis) == (None, None)
+        ]
 
     @property
     def derived_edits(self) -> set[int]:
@@ -84,10 +113,14 @@ class Legend:
         strata = self.tables.strata
         column = strata.get(name_key(feature.name)) or strata.get(name_key(feature.given_name), ())
         province = Province(feature.name, feature.layer, from_table, tuple(column))
+        kind = next(filter(None, map(feature.attributes.get, CRUST_TYPES)), None)
         if feature.layer == "edits":
             province = self._place_edit(feature, province, own_row)
+            # On another map, `type` may mean anything.
+            if feature.calibrated and name_key(kind or "") in self._types:
+                province = replace(province, crust_type=kind)
         else:
-            kind = next(filter(None, map(feature.attributes.get, CRUST_TYPES)), None)
+            self._types |= {name_key(kind)} if kind else set()
             said = self._describe(feature, from_table)
             province = replace(province, description=said, crust_type=kind)
         _check_direction(province.description, feature.place)
@@ -102,6 +135,10 @@ class Legend:
         added = takewhile(lambda at: self._descriptions[at].add_vis is not None, reversed(stack))
         return [(self.provinces[self._owners[at]], self._descriptions[at]) for at in added]
 
+    def top_of(self, stack: Stack) -> int:
+        """The uppermost feature that does not merely add VIS."""
+        return next(at for at in reversed(stack) if self._descriptions[at].add_vis is None)
+
     def crust_at(self, stack: Stack) -> tuple[Province, Description]:
         """The province and the crust where these features lie one on another."""
         top, crust = stack[0], self._descriptions[stack[0]]
@@ -113,15 +150,27 @@ class Legend:
             elif said.add_vis is not None:
                 continue
             elif layer == "edits":
-                beneath = Description(crust.crust_class, basement=crust.basement)
-                top = index
-                crust = replace(beneath, basement_rocks=crust.basement_rocks).superseded(said)
+                top, crust = index, self._painted(index, top, crust)
             elif crust.crust_class == "oceanic":
                 top, crust = index, said
         older = basement is not None and _age_rank(basement.crust_class) < _age_rank(crust.basement)
         if basement and older and crust.crust_class == "phanerozoic":
             crust = replace(crust, basement=basement.crust_class, basement_rocks=basement.rocks)
         return self.provinces[self._owners[top]], crust
+
+    def _painted(self, edit: int, top: int, crust: Description) -> Description:
+        """The crust where an edit lies on that of the feature `top`.
+
+        Where mapped geology agrees with it on the class, its crustal type and basement still hold.
+        """
+        said = self._descriptions[edit]
+        beneath = Description(crust.crust_class, basement=crust.basement)
+        beneath = replace(beneath, basement_rocks=crust.basement_rocks)
+        if not self.features[edit].calibrated or said.crust_class not in (None, crust.crust_class):
+            return beneath.superseded(said)
+        kind = self.provinces[self._owners[top]].crust_type or crust.crust_type
+        beneath = Description(crust.crust_class) if said.basement else beneath
+        return replace(beneath, crust_type=kind).updated(said)
 
     def _attributes(self, feature: Feature, outranked: Collection[str] = ()) -> Description:
         """A multiplier of 1 says nothing: every polygon of a run's results has one."""
@@ -131,7 +180,7 @@ class Legend:
             own = self.tables.clean_attributes(own)
         return replace(own, multiplier=None) if own.multiplier == 1 else own
 
-    def _describe(self, feature: Feature, from_table: Description) -> Description:
+    def _under_table(self, feature: Feature, from_table: Description) -> Description:
         """The table outranks the polygon's own attributes."""
         outranked = {key for key, value in vars(from_table).items() if value is not None}
         outranked |= {"class"} if from_table.crust_class else set()
@@ -141,6 +190,10 @@ class Legend:
         found = Description(defaults.get(feature.layer)).updated(own).updated(from_table)
         if lost := _overruled(own, found):
             warn(f"{feature.place}: the province table overrules its {lost}.")
+        return found
+
+    def _describe(self, feature: Feature, from_table: Description) -> Description:
+        found = self._under_table(feature, from_table)
         if found.add_vis is not None:
             raise InputError(f"{feature.place}: add_vis is for edits. Give a province `vis`.")
         if found.crust_class is None and found.vis is None:
@@ -161,10 +214,15 @@ class Legend:
         """The province of an edit, described as the edit is. An edit has the last word.
 
         One that bears a mapped province's name extends it, unless it describes other crust. Then
-        it is a province of its own, under its `_renamed` name.
+        it is a province of its own, under its `_renamed` name. Mapped geology yields to its rows in
+        the tables as the geology does, and its rocks are calibrated.
         """
-        own = self._attributes(feature)
         named = self.provinces.get(name_key(feature.name))
+        if feature.calibrated:
+            extends = named and named.layer != "edits"
+            own = self._under_table(feature, own_row if extends else new.description)
+        else:
+            own = self._attributes(feature)
         if not named and own.column == Description(own.crust_class):  # numbered among its kind
             named = self.provinces.get(name_key(feature.given_name))
             named = named if named and _repeats_class(own, named.description) else None
@@ -181,22 +239,22 @@ class Legend:
             found = said.superseded(replace(own, crust_class=None) if same_class else own)
             found = replace(found, add_vis=None)
         if found.crust_class is None and not found.has_material and found.add_vis is None:
-            names = [province.name for province in self.provinces.values()]
             raise InputError(
                 f"{feature.place}: changes nothing. Give it a class, rocks, susceptibility, vis "
                 f"or add_vis, or the name of the province that it extends."
-                f"{did_you_mean(feature.name, names, list_up_to=0)}"
+                f"{_cure_for_a_bare_edit(feature, self.provinces.values(), self.tables)}"
             )
         if not named or named.layer == "edits":
             found = _with_row(feature, own, found, new.description)
-            return replace(named or new, description=replace(found, drawn=found.has_material))
+            drawn = found.has_material and not feature.calibrated
+            return replace(named or new, description=replace(found, drawn=drawn))
         if (found.column, _only_scaling(found)) == (said.column, _only_scaling(said)):
             return replace(named, description=found)
         if said.derived:  # A multiplier that was fitted to the other crust says nothing here.
             found = replace(found, multiplier=own.multiplier, derived=own.derived)
             found = replace(found, correlation_held_out=None)
         found = _with_fit_of(own_row, _with_row(feature, own, found, own_row))
-        found = replace(found, drawn=own.has_material)
+        found = replace(found, drawn=own.has_material and not feature.calibrated)
         same_kind = found.crust_class == said.crust_class
         return Province(
             _renamed(feature).name,
@@ -211,6 +269,12 @@ class Legend:
 def _renamed(edit: Feature) -> Feature:
     name = f"{edit.name} (edit)"
     return replace(edit, name=name, given_name=name)
+
+
+def _cure_for_a_bare_edit(edit: Feature, provinces: Iterable[Province], tables: Tables) -> str:
+    if not edit.calibrated and any(rule.select_edits([edit]) for rule in tables.rules):
+        return _ONLY_CALIBRATED
+    return did_you_mean(edit.name, (province.name for province in provinces), list_up_to=0)
 
 
 def _repeats_class(edit: Description, province: Description) -> bool:
@@ -260,9 +324,12 @@ def _age_rank(crust_class: str | None) -> int:
 
 
 def _apply(
-    rules: Sequence[Rule], features: Sequence[Feature], problems: Problems
+    rules: Sequence[Rule], features: Sequence[Feature], problems: Problems | None
 ) -> dict[int, Description]:
-    """What the rules say of each feature, by its `id`. Later rules supersede earlier ones."""
+    """What the rules say of each feature, by its `id`. Later rules supersede earlier ones.
+
+    Without `problems`, the rules are taken as checked.
+    """
     named: defaultdict[str, list[Feature]] = defaultdict(list)
     for feature in features:
         named[name_key(feature.name)].append(feature)
@@ -271,23 +338,27 @@ def _apply(
         if name_key(feature.given_name) not in unique:
             named[name_key(feature.given_name)].append(feature)
     mapped = [feature for feature in features if feature.layer in ("geology", "basement")]
+    edits = [feature for feature in features if feature.layer == "edits"]
     found: dict[int, Description] = {}
     for rule in rules:
         candidates = named.get(name_key(rule.name), []) if rule.name else mapped
-        matches = rule.select(candidates)
+        if problems is None and rule.name and not candidates:
+            continue
+        met = rule.select_edits(edits)
+        matches = [*rule.select(candidates), *(edit for edit in met if edit.calibrated)]
         said = rule.description
         overrides = said.crust_class or said.has_material or said.multiplier is not None
-        if found and overrides and not (rule.name or rule.conditions):
+        if problems and found and overrides and not (rule.name or rule.conditions):
             warn(
                 f"{rule.place}: has neither a name nor a condition, so it describes every polygon "
                 "and outranks the rows before it. Fill one in, or put the row first."
             )
         for feature in matches:
             found[id(feature)] = found.get(id(feature), Description()).superseded(said)
-        if features and not matches and not rule.optional:
+        if problems and features and not matches and not rule.optional:
             names = () if candidates else (feature.name for feature in features)
             cure = did_you_mean(rule.name, names, list_up_to=0) or (
                 " Correct or delete the row, or give the table as {path: FILE, optional: true}."
             )
-            problems.add(f"{rule.place}: matches no polygon.{cure}")
+            problems.add(f"{rule.place}: matches no polygon.{_ONLY_CALIBRATED if met else cure}")
     return found

@@ -16,7 +16,7 @@ from crustmag._base.arrays import Array
 from crustmag._base.errors import InputWarning, warn
 from crustmag._config.schema import Config
 from crustmag._field.induction import Induction
-from crustmag._geology.attributes import describe_feature
+from crustmag._geology.attributes import CRUST_TYPES, describe_feature
 from crustmag._geology.description import Description
 from crustmag._geology.features import Feature, name_key
 from crustmag._geology.provinces import Legend, Tables
@@ -25,6 +25,7 @@ from crustmag._io.polygons.features import as_attributes
 from crustmag._model.edits import Redrawn
 from crustmag._model.inputs import Inputs
 from crustmag._model.tables import look_up
+from crustmag._model.uncalibrated import warn_of_uncalibrated_rocks
 from crustmag._sources.columns import PROVINCE_KEY
 from crustmag._sources.linear import LinearModel
 from crustmag._sources.provinces import Crust, build_model
@@ -124,6 +125,9 @@ def with_outline(inputs: Inputs, feature: Feature, outline: shapely.Geometry) ->
         mosaic = beneath.paint(one.drawn.geometries, len(base.features))
         coverage = rasterise(mosaic.geometries, inputs.grid, config.grid.method)
         models.append(build_model(one.legend, mosaic.stacks, coverage, one.crust))
+    if feature.attributes:
+        latest = len(edited.legend.features) - 1
+        warn_of_uncalibrated_rocks(edited.legend, mosaic.stacks, coverage, edited.crust, latest)
     return _adding(edited, inputs, _difference(models[0], models[1], inputs.induction()))
 
 
@@ -141,7 +145,15 @@ def _redescribed(old: Feature, new: Feature, tables: Tables) -> Feature:
         **vars(first.updated(last) if keeps_rocks else first.superseded(last))
     }
     values["class"] = values.pop("crust_class")
-    return replace(old, attributes=as_attributes(values), place=new.place)
+    kinds = {
+        key: one.attributes[key]
+        for one in (old, new)
+        for key in CRUST_TYPES
+        if key in one.attributes
+    }
+    calibrated = old.calibrated if new.calibrated is None else new.calibrated
+    said = as_attributes(values | kinds)
+    return replace(old, attributes=said, place=new.place, calibrated=calibrated, chosen={})
 
 
 def _legend(inputs: Inputs) -> Legend:

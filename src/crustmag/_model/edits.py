@@ -33,7 +33,9 @@ class Redrawn(NamedTuple):
     def applied_to(self, layer: "PolygonLayer") -> "PolygonLayer":
         features, outlines = [*layer.features], layer.geometries.copy()
         if (same := self.replaces(layer)) and not self.feature.attributes:
-            outlines[same.pop()] = self.outline
+            outlines[last := same.pop()] = self.outline
+            if self.feature.calibrated is not None:
+                features[last] = replace(features[last], calibrated=self.feature.calibrated)
         else:
             features.append(self.feature)
             outlines = np.append(outlines, np.array([self.outline], dtype=object))

@@ -27,6 +27,7 @@ from crustmag._model.grids import read_thickness_models
 from crustmag._model.seen import Marks, read_marks
 from crustmag._model.sources import SOURCES, sources_in_use
 from crustmag._model.tables import read_parameters, read_recipe, read_tables
+from crustmag._model.uncalibrated import warn_of_uncalibrated_rocks
 from crustmag._sources.linear import LinearModel
 from crustmag._sources.parts import Part, grid_part
 from crustmag._sources.provinces import Crust, PartsOf, induced_parts
@@ -63,6 +64,8 @@ class Inputs:
     def check(self) -> None:
         """Read the whole model, and warn of settings that change nothing or are unearthly."""
         warn_of_doubts(self.config, self.assembly.legend, self.linear)
+        pieces = self.pieces
+        warn_of_uncalibrated_rocks(self.legend, pieces.stacks, pieces.coverage, self.crust)
 
     def _load(self, *properties: str) -> None:
         """The faults of all are reported together."""

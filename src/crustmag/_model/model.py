@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
     from crustmag._model.editing import ProvinceFields
 
-_ATTRIBUTES = [one.name for one in fields(Description) if one.name != "drawn"]
+_ATTRIBUTES = [one.name for one in fields(Description) if one.name not in ("drawn", "crust_type")]
 
 
 def load_model(
@@ -187,6 +187,7 @@ class Model:
         rocks: str | Sequence[str] | None = None,
         susceptibility: float | None = None,
         vis: float | None = None,
+        calibrated: bool | None = None,
         **attributes: Any,
     ) -> None:
         """Paint an edit over the geology, or move or describe anew the edit of this name.
@@ -194,6 +195,7 @@ class Model:
         `outline` is in degrees of longitude and latitude, `susceptibility` in SI and `vis` in
         SI km. `attributes` are the others that an edit in a file takes, such as `add_vis`,
         `multiplier` or `derived`. An edit that bears a province's name extends that province.
+        With `calibrated=True` it is mapped geology, whose rocks are calibrated like the rest.
         """
         import shapely
 
@@ -203,16 +205,20 @@ class Model:
 
         expect(name, str, "The edit's name", "text")
         expect(outline, shapely.Geometry, f"{name}: the outline", "a shapely polygon")
+        if calibrated not in (None, True, False):
+            raise InputError(f"{name}: calibrated must be True or False, not {calibrated!r}.")
         region = onto_sphere(outline)
         if region.is_empty or not -90 <= outline.bounds[1] <= outline.bounds[3] <= 90:
             raise InputError(f"{name}: the outline must be a polygon in longitude and latitude.")
-        for key in attributes.keys() - {*_ATTRIBUTES, "class"}:
+        for key in attributes.keys() - {*_ATTRIBUTES, "class", "type"}:
             cure = did_you_mean(key, _ATTRIBUTES, list_up_to=20)
             raise InputError(f'{name}: an edit has no attribute "{key}".{cure}')
         given = {"class": crust_class, "rocks": rocks, "susceptibility": susceptibility, "vis": vis}
-        feature = Feature(
-            "edits", name, name, as_attributes(given | attributes), f'the edit "{name}"'
+        said, kind = (
+            as_attributes(given | attributes),
+            None if calibrated is None else bool(calibrated),
         )
+        feature = Feature("edits", name, name, said, f'the edit "{name}"', kind)
         with self._editing:
             self._inputs = with_outline(self._with_provinces(), feature, region)
             self._province_fields = None

@@ -1,6 +1,7 @@
 """The polygon layers that a config names."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -54,7 +55,9 @@ def read_edits(config: Config) -> PolygonLayer:
     layers, problems = [], Problems()
     for source in config.edits:
         with problems.collect():
-            layers.append(_read(source, "edits"))
+            layer = _read(source, "edits", source.chosen_attributes)
+            marked = [replace(one, calibrated=source.calibrated) for one in layer.features]
+            layers.append(replace(layer, features=marked))
     problems.raise_if_any()
     features = [feature for layer in layers for feature in layer.features]
     distinct = {_identity(feature): feature for feature in features}
@@ -66,7 +69,9 @@ def read_edits(config: Config) -> PolygonLayer:
     )
 
 
-def _identity(feature: Feature) -> tuple[str, ...]:
+def _identity(feature: Feature) -> tuple[object, ...]:
+    if feature.calibrated:  # A table may tell mapped geology apart by any attribute.
+        return name_key(feature.given_name), *sorted(feature.attributes.items())
     row = feature_row(feature)[0]
     said = ("class", "rocks", "susceptibility", "vis", "basement", "add_vis", "multiplier")
     return name_key(feature.given_name), *map(row.filled, (*said, "thickness", *DIRECTED))
@@ -77,13 +82,15 @@ def _is_named(source: PolygonSource) -> bool:
     return not Path(source.path).is_absolute()
 
 
-def _read(source: PolygonSource, kind: Layer) -> PolygonLayer:
+def _read(
+    source: PolygonSource, kind: Layer, chosen: Mapping[str, list[str]] | None = None
+) -> PolygonLayer:
     path = locate(source.path)
     options = source.model_dump(include={"layer", "crs", "edges", "wide_edges"}, exclude_none=True)
     if _is_named(source):  # How a named map means its edges is known.
         options = {"edges": "straight", "wide_edges": "short-way"} | options
     with collect_readings(pass_on=False) as readings:
         frame = read_polygons(path, **options, allow_empty=kind == "edits")
-    layer = to_layer(frame, path.name, kind, source.name)
+    layer = to_layer(frame, path.name, kind, source.name, chosen)
     report_reading(*(with_attributes(reading, layer, source.name) for reading in readings))
     return layer

@@ -1,6 +1,7 @@
 """The tables and parameters that a config names."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from crustmag._base.errors import InputError, Problems, did_you_mean, warn
@@ -46,13 +47,14 @@ def read_tables(config: Config) -> Tables:
         found = []
         for source in sources:
             with problems.collect():
-                found += read_provinces(
+                rows = read_provinces(
                     locate(source.path),
                     rocks,
                     thickness_models(config),
                     optional=source.optional,
                     **_options(source),
                 )
+                found += [replace(row, built_in=source.path in BUILT_IN) for row in rows]
         return found
 
     surface, basement = rules(config.provinces), rules(config.basement_provinces)

@@ -5,7 +5,7 @@ import os
 import shutil
 import tempfile
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -38,7 +38,8 @@ from crustmag._project.watch.model import State
 # so that drawing one does not rasterise the world again.
 _FILES = {
     QGIS_FILE: "open this in QGIS: it has the layers below, and the results",
-    "edits.gpkg": "edit: polygons that you draw over the geology",
+    "mapped.gpkg": "edit: your own geological map, calibrated like the world's",
+    "edits.gpkg": "edit: bodies that you draw over the geology",
     "provinces.csv": "edit: the class and the rocks of each province",
     "rocks.csv": "edit: the maximum susceptibility of each rock",
     "basement.csv": "edit: the class and the rocks of the buried basement",
@@ -62,8 +63,10 @@ extends: {base}
 
 # Polygons painted over the geology, in order. Give each a name and a class, rocks, susceptibility,
 # vis or add_vis. One with just the name of a province extends that province.
+# Mapped geology is calibrated like the rest of the model. A body's rocks count as they stand.
 edits:
-  - {{path: edits.gpkg, layer: edits}}
+  - {{path: mapped.gpkg, layer: mapped, calibrated: true}}
+  - {{path: edits.gpkg, layer: edits, calibrated: false}}
 
 # The outlines. Redraw them with topological editing on, so that neighbours follow.
 {outlines}
@@ -91,7 +94,10 @@ def create_project(folder: Path, base: str) -> dict[str, str]:
     with tempfile.TemporaryDirectory(prefix=PARTIAL_PREFIX, dir=folder) as scratch_name:
         scratch = Path(scratch_name)
         _write_tables(scratch, config, _provinces(legend, world.mosaic, layers[0]))
-        write_layers(scratch / "edits.gpkg", [_layer_to_draw_in()])
+        _write_empty_layer(
+            scratch, "mapped", qgis_styles.MAPPED_FIELDS, qgis_styles.mapped_geology()
+        )
+        _write_empty_layer(scratch, "edits", qgis_styles.EDIT_FIELDS, qgis_styles.edits())
         write_layers(scratch / "geology.gpkg", [_layer_to_redraw(one, config) for one in layers])
         (scratch / PROJECT_FILE).write_text(_config_text(config, base), encoding="utf-8")
         write_rasters(scratch / LIVE, state)
@@ -175,12 +181,10 @@ def _write_tables(folder: Path, config: Config, provinces: Sequence[Row]) -> Non
     write_table(folder / "stratigraphy.csv", strata, [])
 
 
-def _layer_to_draw_in() -> StyledLayer:
+def _write_empty_layer(folder: Path, name: str, fields: Iterable[str], style: str) -> None:
     texts = ("name", "class", "rocks", "derived")
-    fields = {
-        key: np.empty(0, object if key in texts else float) for key in qgis_styles.EDIT_FIELDS
-    }
-    return StyledLayer("edits", fields, [], {"edits": qgis_styles.edits()})
+    columns = {key: np.empty(0, object if key in texts else float) for key in fields}
+    write_layers(folder / f"{name}.gpkg", [StyledLayer(name, columns, [], {name: style})])
 
 
 def _layer_to_redraw(layer: PolygonLayer, config: Config) -> StyledLayer:

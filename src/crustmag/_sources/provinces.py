@@ -148,7 +148,7 @@ def _calibration_key(province: Province, crust_here: Description, crust: Crust) 
     as_stated = crust_here.drawn or crust_here.vis is not None
     if not crust.calibrated_by or as_stated or crust_here.crust_class in (None, "oceanic"):
         return None
-    by_type = crust.calibrated_by == "type" and province.crust_type
+    by_type = crust.calibrated_by == "type" and (province.crust_type or crust_here.crust_type)
     return CALIBRATION_KEY + name_key(by_type or crust_here.crust_class or "")
 
 

@@ -25,19 +25,24 @@ _ROW_NUMBERS = ("fid", "objectid", "ogc_fid")
 
 
 def to_layer(
-    frame: "GeoDataFrame", source: str, layer: Layer, name_columns: Sequence[str]
+    frame: "GeoDataFrame",
+    source: str,
+    layer: Layer,
+    name_columns: Sequence[str],
+    chosen: Mapping[str, Sequence[str]] | None = None,
 ) -> PolygonLayer:
-    """Name the rows by the first of `name_columns` that is filled.
+    """Name the rows by the first of `name_columns` that is filled, and so for `chosen` columns.
 
     Rows that agree in name and attributes are parts of one feature, as are plateaus that agree
     in name. Edits stay apart, because their order matters. Names are not yet made unique.
     """
     table = frame.drop(columns=frame.geometry.name)
     columns = [snake_case(str(column)) for column in table.columns]
-    for wanted in name_columns:
-        if snake_case(wanted) not in columns:
+    for what, names in {"names": name_columns, **(chosen or {})}.items():
+        for wanted in (name for name in names if snake_case(name) not in columns):
             cure = did_you_mean(wanted, map(str, table.columns), list_up_to=30)
-            raise InputError(f'{source}: has no attribute "{wanted}" to take names from.{cure}')
+            raise InputError(f'{source}: has no attribute "{wanted}" to take {what} from.{cure}')
+    choices = {column: list(map(snake_case, names)) for column, names in (chosen or {}).items()}
     naming = [snake_case(column) for column in name_columns] or _USUAL_NAMES
 
     parts: dict[object, list[shapely.Geometry]] = defaultdict(list)
@@ -50,7 +55,11 @@ def to_layer(
         if layer in ("plateaus", "edits"):
             key = name_key(name) if layer == "plateaus" else number
         place = f"{source}, feature {number} ({name})"
-        features.setdefault(key, Feature(layer, name, name, attributes, place))
+        filled = {
+            column: next(filter(attributes.get, names), names[0])
+            for column, names in choices.items()
+        }
+        features.setdefault(key, Feature(layer, name, name, attributes, place, chosen=filled))
         parts[key].append(geometry)
     geometries = np.empty(len(parts), dtype=object)
     geometries[:] = [
@@ -62,7 +71,9 @@ def to_layer(
 def with_attributes(reading: Reading, layer: PolygonLayer, name_columns: Sequence[str]) -> Reading:
     """The record of a file that was read as `layer`, with what the model takes from it."""
     wanted = {*map(snake_case, name_columns or _USUAL_NAMES), *CRUST_TYPES}
-    wanted |= {*attributes_read(tuple(map(snake_case, reading.unused)))}
+    given = attributes_read(tuple(map(snake_case, reading.unused)))
+    chosen = {column for feature in layer.features[:1] for column in feature.chosen}
+    wanted |= {name for column, name in given.items() if column not in chosen}
     rows = []
     for feature in layer.features:
         row, written = feature_row(feature)

@@ -38,6 +38,7 @@ def write_qgis_project(path: Path, title: str, folder: Path, config: Config) -> 
     has_table = any(is_own(source, "provinces.csv") for source in config.provinces)
     outlines = [key for key in _OUTLINES if is_own(getattr(config, key), "geology.gpkg")]
     inputs = [_edits()] * any(is_own(source, "edits.gpkg") for source in config.edits)
+    inputs += [_mapped()] * any(is_own(source, "mapped.gpkg") for source in config.edits)
     inputs += [_outlines(key, getattr(config, key).credit, has_table) for key in outlines]
     inputs += [_table()] * has_table
     maps = list(_rasters(folder)) + [_classes()] * (has_table and "geology" in outlines)
@@ -48,11 +49,21 @@ def write_qgis_project(path: Path, title: str, folder: Path, config: Config) -> 
 
 def _edits() -> Layer:
     about = (
-        "Polygons that are painted over the geology, in order. Give each a name and a class, "
-        "rocks, susceptibility, vis or add_vis. One with just a province's name extends it."
+        "Bodies that are painted over all geology, in order, and are not calibrated. Give each a "
+        "name and a class, rocks, susceptibility, vis or add_vis. One with just a province's name "
+        "extends it."
     )
     style = styles.edits()
     return Layer("edits_layer", "Edits: draw here", about, "edits.gpkg", "Polygon", style, "edits")
+
+
+def _mapped() -> Layer:
+    about = (
+        "Your own geological map, painted over the world's and calibrated like it. Give each "
+        "polygon a name, a class and its rocks."
+    )
+    name, style = "Mapped geology: draw here", styles.mapped_geology()
+    return Layer("mapped_layer", name, about, "mapped.gpkg", "Polygon", style, "mapped")
 
 
 def _outlines(key: str, credit: str | None, has_table: bool) -> Layer:

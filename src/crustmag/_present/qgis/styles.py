@@ -1,7 +1,7 @@
 """Layer styles in QML, which QGIS reads from a GeoPackage, a project or a file beside a raster."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, tostring
 
@@ -47,6 +47,7 @@ EDIT_FIELDS = {
     "declination": "remanence: declination (°)",
     "derived": "derived (how, if from the magnetic data)",
 }
+MAPPED_FIELDS = ("name", "class", "rocks", "susceptibility", "derived")
 _OUTLINE_COLOURS = {"geology": "#404040", "basement": "#c2185b", "plateaus": "#3949ab"}
 _SMALLEST_LABELLED_MM = 18  # a province's size on screen, so that zooming in brings more names
 
@@ -150,15 +151,15 @@ def proposals() -> str:
     return _text(root)
 
 
-def edits() -> str:
+def edits(fields: Collection[str] = tuple(EDIT_FIELDS), colour: str = "#7b1fa2") -> str:
     """Bold outlines that leave the raster within them in view, and a form with the classes."""
-    root, colour = _root(), "#7b1fa2"
+    root = _root()
     _cased_outline(root, colour, outline_width="0.7")
     _label(root, colour=colour, prominent=True)
     widgets, aliases = SubElement(root, "fieldConfiguration"), SubElement(root, "aliases")
     SubElement(SubElement(widgets, "field", name="fid"), "editWidget", type="Hidden")
-    for index, (field, alias) in enumerate(EDIT_FIELDS.items(), start=1):
-        SubElement(aliases, "alias", field=field, index=str(index), name=alias)
+    for index, field in enumerate(fields, start=1):
+        SubElement(aliases, "alias", field=field, index=str(index), name=EDIT_FIELDS[field])
         # Numbers are typed as text, since a spin box would round a susceptibility.
         kind = "ValueMap" if field == "class" else "TextEdit"
         widget = SubElement(SubElement(widgets, "field", name=field), "editWidget", type=kind)
@@ -169,6 +170,10 @@ def edits() -> str:
             for name in CLASSES:
                 _options(choices, **{name: name})
     return _text(root)
+
+
+def mapped_geology() -> str:
+    return edits(MAPPED_FIELDS, "#00796b")
 
 
 def _round_up(values: Array) -> float:

@@ -1,6 +1,7 @@
 """A model in memory as a config, with the files that only it holds."""
 
 import os
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from crustmag._config.load import load_config, overridden
 from crustmag._config.schema import Config
 from crustmag._config.sources import SOURCE_KINDS, map_sources
 from crustmag._config.yaml_file import to_yaml
+from crustmag._geology.attributes import plain_attributes
 from crustmag._io.atomic import atomic_path, write_text
 from crustmag._io.tables.write import write_table
 from crustmag._model.inputs import Inputs
@@ -28,8 +30,7 @@ def save_model(inputs: Inputs, path: Path, heading: str) -> list[Path]:
         raise InputError(f"{taken[0]}: is an input of this model. Save to another folder.")
     overrides: dict[str, Any] = {}
     if layer in written:
-        _write_edits(inputs, layer)
-        overrides["edits"] = layer
+        overrides["edits"] = _write_edits(inputs, layer)
     if table in written:
         rows = (
             [
@@ -73,13 +74,23 @@ def _difference(before: Any, after: Any) -> Any:
     return {k: _difference(before.get(k), v) for k, v in after.items() if v != before.get(k)}
 
 
-def _write_edits(inputs: Inputs, path: Path) -> None:
+def _write_edits(inputs: Inputs, path: Path) -> list[dict[str, Any]]:
+    """A layer for each run of bodies or of mapped geology, and the config's entries for them."""
     import numpy as np
 
     from crustmag._present.qgis.geopackage import StyledLayer, write_layers
 
-    rows = [{**one.attributes, "name": one.name} for one in inputs.drawn.features]
-    names = dict.fromkeys(["name", *(name for row in rows for name in row)])
-    columns = {name: np.array([row.get(name) for row in rows], dtype=object) for name in names}
+    layers: list[StyledLayer] = []
+    entries = []
+    drawn = zip(inputs.drawn.features, inputs.drawn.geometries, strict=True)
+    for calibrated, run in groupby(drawn, lambda edit: edit[0].calibrated):
+        features, outlines = zip(*run, strict=True)
+        rows = [{**plain_attributes(one), "name": one.name} for one in features]
+        names = dict.fromkeys(["name", *(name for row in rows for name in row)])
+        columns = {name: np.array([row.get(name) for row in rows], dtype=object) for name in names}
+        title = f"edits_{len(layers) + 1}" if layers else "edits"
+        layers.append(StyledLayer(title, columns, list(outlines), {}))
+        entries.append({"path": path, "layer": title, "calibrated": calibrated})
     with atomic_path(path) as scratch:
-        write_layers(scratch, [StyledLayer("edits", columns, list(inputs.drawn.geometries), {})])
+        write_layers(scratch, layers)
+    return entries

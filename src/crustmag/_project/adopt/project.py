@@ -57,8 +57,9 @@ class Project:
         return TableEditor(self._free_name(".csv"), {})
 
     def layer(self, config: Config) -> LayerEditor:
-        """The last layer of edits that can take new outlines, or else a new one."""
-        for source in filter(self._owns, reversed(config.edits)):
+        """The last layer of bodies that can take new outlines, or else a new one."""
+        bodies = [one for one in config.edits if not (one.calibrated or one.chosen_attributes)]
+        for source in filter(self._owns, reversed(bodies)):
             options = source.model_dump(include={"layer", "crs", "edges", "name"})
             if (editor := LayerEditor(Path(source.path), options)).takes_outlines():
                 return editor
