@@ -32,6 +32,7 @@ stratigraphy: null
 # Grids
 thickness: litho1
 thickness_models: {}
+curie_depth: null # a number or a grid, in km below sea level
 vis: null
 extra_vis: []
 

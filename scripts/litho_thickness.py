@@ -27,7 +27,7 @@ def barycentric_weights(nodes: np.ndarray, points: np.ndarray) -> tuple[np.ndarr
 
 
 def crystalline_thickness(mesh: np.ndarray, model: np.ndarray) -> xr.Dataset:
-    """Thickness in km of the upper, middle and lower crust, to be stored in whole metres.
+    """The upper, middle and lower crust and the depth of its top in km, stored in whole metres.
 
     The mesh's columns are geocentric latitude, geodetic latitude and longitude in degrees.
     The model's axes are boundary, property and node; property 0 is depth in metres.
@@ -51,21 +51,22 @@ def crystalline_thickness(mesh: np.ndarray, model: np.ndarray) -> xr.Dataset:
     )
     for axis in grid.coords.values():
         axis.encoding = {"_FillValue": None}
+    nodes_m = {}
     for layer, rows in BOUNDARIES.items():
         top_m, bottom_m = model[list(rows), 0]
         if (top_m == ABSENT).any() or (bottom_m < top_m).any():
             raise ValueError(f"the {layer} crust is absent or inverted at some nodes")
-        thickness_km = ((bottom_m - top_m)[corners] * weights).sum(axis=1) / 1000
-        grid[layer] = (
-            ("lat", "lon"),
-            thickness_km.reshape(lat.size, lon.size),
-            {"long_name": f"thickness of the {layer} crystalline crust", "units": "km"},
-        )
+        nodes_m[layer] = bottom_m - top_m, f"thickness of the {layer} crystalline crust"
+    top_m = model[BOUNDARIES["upper"][0], 0]
+    nodes_m["top"] = top_m, "depth of the top of the crystalline crust below sea level"
+    for name, (metres, meaning) in nodes_m.items():
+        km = (metres[corners] * weights).sum(axis=1).reshape(lat.size, lon.size) / 1000
+        grid[name] = (("lat", "lon"), km, {"long_name": meaning, "units": "km"})
         # Without the offset, int16 metres would end at 32.767 km, short of the thickest layer.
-        grid[layer].encoding = {
+        grid[name].encoding = {
             "dtype": "int16",
             "scale_factor": 0.001,
-            "add_offset": 30.0,
+            "add_offset": 0.0 if name == "top" else 30.0,
             "_FillValue": -32768,
             "zlib": True,
             "complevel": 9,

@@ -14,6 +14,7 @@ Measured = Literal[
     "remanence",
     "thickness",
     "mean_thickness",
+    "depth",
     "anomaly",
     "elevation",
     "crustal_field",
@@ -51,6 +52,7 @@ LIMITS: dict[Measured, Limits] = {
         _ANY,
         "the crystalline crust averages about 20 km, and under the continents 35 km",
     ),
+    "depth": Limits("a depth", "km", (-9, 300), _ANY, "no plate is thicker than about 300 km"),
     "anomaly": Limits(
         "an anomaly", "nT", (-3e5, 3e5), _ANY, "the strongest, over iron ore, are near 200,000 nT"
     ),

@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, create_model
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, create_model
 
 from crustmag._base.limits import MAX_AMOUNT, MAX_PROPOSALS
 
 FORMAT = 1
+MAX_DEPTH_KM = 1000
 
 
 def _not_a_boolean(value: Any) -> Any:
@@ -102,14 +103,26 @@ class RemanenceSource(Source):
 
 
 class ThicknessSource(Section):
-    """A crustal model at `path`, a grid for each layer, or one grid of the whole crust."""
+    """A crustal model at `path`, a grid for each layer, or one grid of the whole crust.
+
+    `top` is the depth of the top of the crystalline crust below sea level, for `curie_depth`.
+    """
 
     path: str | None = None
     upper: GridSource | None = None
     middle: GridSource | None = None
     lower: GridSource | None = None
     total: GridSource | None = None
+    top: GridSource | None = None
     credit: str | None = None
+
+
+def _depth_or_grid(value: Any) -> Any:
+    """Checks only the kind that was given, so that one fault makes one message."""
+    if isinstance(value, Mapping | GridSource):
+        return GridSource.model_validate(value)
+    depth = Annotated[Number, Field(ge=-9, le=MAX_DEPTH_KM)]
+    return None if value is None else TypeAdapter(depth).validate_python(value)
 
 
 class GridSettings(Section):
@@ -280,6 +293,7 @@ class Config(Section):
 
     thickness: ThicknessSource
     thickness_models: dict[str, ThicknessSource]
+    curie_depth: Annotated[float | GridSource | None, BeforeValidator(_depth_or_grid)]
     vis: GridSource | None
     extra_vis: list[GridSource]
     remanence: RemanenceSource | None

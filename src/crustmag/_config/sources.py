@@ -60,13 +60,14 @@ SOURCE_KINDS = {
     "stratigraphy": "table",
     "thickness": "crust",
     "thickness_models": "crust",
+    "curie_depth": "grid",
     "vis": "grid",
     "extra_vis": "grid",
     "remanence": "remanence",
     "polarity_timescale": "table",
 }
 LISTS_OF_SOURCES = ("edits", "rocks", "provinces", "basement_provinces", "extra_vis")
-THICKNESS_GRIDS = ("upper", "middle", "lower", "total")
+THICKNESS_GRIDS = ("upper", "middle", "lower", "total", "top")
 
 
 def resolve(text: str, kind: str, folder: Path) -> str:

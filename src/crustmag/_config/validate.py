@@ -195,6 +195,8 @@ def _conflicts(config: Config) -> Iterator[tuple[KeyPath, str]]:
     yield from _ocean_faults(config)
     if config.vis and config.edits:
         yield ("edits",), "edits are painted over the geology, which the key `vis` replaces."
+    if config.vis and config.curie_depth is not None:
+        yield ("curie_depth",), "curie_depth cuts the crust, which the key `vis` replaces."
     yield from _ensemble_faults(config)
 
 
@@ -219,7 +221,7 @@ def _ocean_faults(config: Config) -> Iterator[tuple[KeyPath, str]]:
 
 
 def _is_complete(model: ThicknessSource) -> bool:
-    given = set(model.model_dump(exclude_none=True)) - {"credit"}
+    given = set(model.model_dump(exclude_none=True)) - {"credit", "top"}
     return given in ({"path"}, {"total"}, {"upper", "lower"}, {"upper", "middle", "lower"})
 
 

@@ -43,7 +43,7 @@ def read_thickness(source: ThicknessSource, grid: Grid) -> Array:
 
     if source.path:
         model = read_crust(locate(source.path))
-        layers = [_onto(model[name], grid)[0] for name in ("upper", "middle", "lower")]
+        layers = [onto_grid(model[name], grid)[0] for name in ("upper", "middle", "lower")]
     elif source.total:
         layers = [_thickness(source.total, grid) / 3] * 3
     else:
@@ -67,7 +67,7 @@ def _check_whole_crust(total: Array, grid: Grid, source: ThicknessSource) -> Non
 def read_ready_vis(source: GridSource, grid: Grid, *, is_whole_crust: bool) -> tuple[Array, Seen]:
     """A grid in SI km, and its mark. That of the whole crust must be global or have a `fill`."""
     values = read_source(source, "vis")
-    means, share = _onto(values, grid)
+    means, share = onto_grid(values, grid)
     if source.fill is None and is_whole_crust:
         _refuse_gaps(share, grid, label(source.path))
     elif source.fill is None and (holes := int(values.isnull().sum())):
@@ -88,7 +88,7 @@ def _refuse_gaps(share: Array, grid: Grid, source: str) -> None:
         )
 
 
-def read_source(source: GridSource, quantity: Literal["vis", "thickness"]) -> "DataArray":
+def read_source(source: GridSource, quantity: Literal["vis", "thickness", "depth"]) -> "DataArray":
     from crustmag._io.grids.read import read_grid
 
     options = source.model_dump(include={"variable", "units", "crs"})
@@ -104,9 +104,9 @@ def _thickness(source: GridSource, grid: Grid) -> Array:
             f'{label(source.path)}: "{values.long_name}" is taken as a thickness. As a depth, it '
             "would also count the water, ice, sediment and crust above the layer."
         )
-    means, _ = _onto(values, grid)
+    means, _ = onto_grid(values, grid)
     return means if source.fill is None else np.nan_to_num(means, nan=source.fill)
 
 
-def _onto(values: "DataArray", grid: Grid) -> tuple[Array, Array]:
+def onto_grid(values: "DataArray", grid: Grid) -> tuple[Array, Array]:
     return regrid(values.to_numpy(), values["lat"].to_numpy(), values["lon"].to_numpy(), grid)

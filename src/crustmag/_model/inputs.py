@@ -11,6 +11,7 @@ from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError, Problems
 from crustmag._base.grid import Grid
 from crustmag._base.seen import Seen, Use
+from crustmag._config.keys import flatten
 from crustmag._config.schema import Config
 from crustmag._config.sources import label
 from crustmag._field.coefficients import Coefficients
@@ -20,6 +21,7 @@ from crustmag._field.scores import Scorer
 from crustmag._geology.provinces import Legend, Tables
 from crustmag._model.assembly import Assembly, Pieces, build_assembly, legend_of
 from crustmag._model.cache import Cache
+from crustmag._model.curie import read_curie_depth, read_tops
 from crustmag._model.doubts import warn_of_doubts
 from crustmag._model.edits import Edits
 from crustmag._model.fields import prepare_scorer, read_main_field, read_observed
@@ -28,6 +30,7 @@ from crustmag._model.seen import Marks, read_marks
 from crustmag._model.sources import SOURCES, sources_in_use
 from crustmag._model.tables import read_parameters, read_recipe, read_tables
 from crustmag._model.uncalibrated import warn_of_uncalibrated_rocks
+from crustmag._sources.curie import MagneticCrust, cut_ocean
 from crustmag._sources.linear import LinearModel
 from crustmag._sources.parts import Part, grid_part
 from crustmag._sources.provinces import Crust, PartsOf, induced_parts
@@ -157,10 +160,31 @@ class Inputs:
 
     @property
     def thickness(self) -> Mapping[str, Array]:
-        """Each thickness model on the grid, as in `Crust`."""
+        """Each thickness model on the grid, as in `Crust`: the crust above any Curie depth."""
         if self.config.vis:
             return {}
+        if self.magnetic:
+            return {name: one.layers_km for name, one in self.magnetic.items()}
         return self.cache.get("thickness", self.config, read_thickness_models)
+
+    @property
+    def magnetic(self) -> Mapping[str, MagneticCrust]:
+        """What the Curie depth leaves of each thickness model. Without one, this is empty."""
+
+        def cut(own: Config) -> dict[str, MagneticCrust]:
+            curie = self.cache.get("curie_depth", own, read_curie_depth)
+            whole = self.cache.get("thickness", own, read_thickness_models)
+            tops = self.cache.get("tops", own, read_tops)
+            return {name: MagneticCrust.of(whole[name], tops[name], curie) for name in whole}
+
+        if self.config.curie_depth is None:
+            return {}
+        return self.cache.get("magnetic", self.config, cut)
+
+    @property
+    def reach_km(self) -> Array | None:
+        """From the top of the crust in the key `thickness` down to the Curie depth, if any."""
+        return next((one.reach_km for one in self.magnetic.values()), None)
 
     # The magnetisation
 
@@ -172,6 +196,9 @@ class Inputs:
             with problems.collect():
                 parts += self.source(key)
         problems.raise_if_any()
+        if self.reach_km is not None:
+            parameters = flatten(self.config.model_dump(include={"ocean_remanence"}))
+            parts = cut_ocean(parts, parameters, self.reach_km)
         level = self.config.level
         return [*parts, grid_part(np.full(self.grid.shape, level))] if level else parts
 
@@ -183,7 +210,8 @@ class Inputs:
         config, rocks = self.config, self.tables.rocks
         intensity = cache(partial(_intensity, self.cache, config))
         parameters, recipe = read_parameters(config, self.legend), read_recipe(config, rocks)
-        return Crust(self.thickness, parameters, recipe, intensity, config.calibration.by)
+        by = config.calibration.by
+        return Crust(self.thickness, parameters, recipe, intensity, by, self.magnetic)
 
     @cached_property
     def assembly(self) -> Assembly:

@@ -65,7 +65,7 @@ class Model:
 
     def __repr__(self) -> str:
         inputs = self._inputs
-        config, count = inputs.config, len(inputs.legend.provinces)
+        config, count = inputs.config, len(inputs.linear.provinces)
         facts = (
             "a ready VIS grid" if config.vis else f"{count:,} provinces",
             f"{config.grid.resolution:g}° cells",
@@ -98,9 +98,12 @@ class Model:
 
     @property
     def thickness(self) -> "Dataset":
-        """The `upper`, `middle` and `lower` crust in km of the key `thickness`, on `vis`'s grid."""
+        """The `upper`, `middle` and `lower` crust in km above any Curie depth, on `vis`'s grid.
+
+        They come from the seismic model of the key `thickness`.
+        """
         inputs = self._with_provinces()
-        layers = next(iter(inputs.thickness.values()))[:3].reshape(3, *inputs.grid.shape)
+        layers = next(iter(inputs.thickness.values())).reshape(3, *inputs.grid.shape)
         names = ("upper", "middle", "lower")
         return to_dataset(layers, {one: f"thickness of the {one} crust" for one in names}, "km")
 

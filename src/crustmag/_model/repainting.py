@@ -77,7 +77,7 @@ class KeptParts:
 def _alike(old: Crust, new: Crust) -> bool:
     """Parts are symbolic in the parameters, so their values may differ."""
     return (
-        old.thickness is new.thickness  # and so the grid
+        (old.magnetic or old.thickness) is (new.magnetic or new.thickness)  # and so the grid
         and old.parameters.keys() == new.parameters.keys()
         and (old.recipe, old.calibrated_by) == (new.recipe, new.calibrated_by)
     )

@@ -142,4 +142,6 @@ def _is_changed(inputs: Inputs, tests: Tests, correlation: float) -> bool:
 def _checksum(inputs: Inputs) -> float:
     """A number that any other rock, class, parameter or count of edits changes, on any grid."""
     edits = sum(feature.layer == "edits" for feature in inputs.legend.features)
-    return float(np.abs(inputs.linear.weights).sum() + edits)
+    curie = inputs.config.curie_depth
+    depth = 1 + curie if isinstance(curie, float) else curie is not None
+    return float(np.abs(inputs.linear.weights).sum() + edits + depth)

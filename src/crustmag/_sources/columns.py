@@ -19,7 +19,7 @@ PROVINCE_KEY = "susceptibility.provinces."
 MULTIPLIER_KEY = "multipliers."
 FACTOR_KEYS = ("factors.archean", "factors.post_archean", "factors.arc")
 
-_Layer = Literal["upper", "middle", "lower", "middle+lower", "crust", "fixed"]
+_Layer = Literal["upper", "middle", "lower", "middle+lower", "crust", "fixed", "stated", "offset"]
 _Product = tuple[float, tuple[str, ...]]
 
 # Which of the seismic layers upper, middle and lower each named layer spans.
@@ -35,12 +35,17 @@ _SPANS = {
 class Slab(NamedTuple):
     """The part of a seismic layer between two depths below the top of the crystalline crust.
 
-    The layer "fixed" takes no notice of the seismic model.
+    Three layers are not seismic. "fixed" has the thickness that it is given, and the other two
+    are 1 km thick, so that a susceptibility in them is a VIS.
     """
 
     layer: _Layer
     top_km: float = 0.0
     bottom_km: float = math.inf
+
+    @property
+    def is_seismic(self) -> bool:
+        return self.layer in _SPANS
 
     def thickness_km(self, seismic: Array) -> Array:
         """From the thickness of the upper, middle and lower crust, shape (3, cells)."""
@@ -51,7 +56,8 @@ class Slab(NamedTuple):
         return np.maximum(np.minimum(seismic[:stop].sum(axis=0), self.bottom_km) - top, 0.0)
 
 
-UNIT_SLAB = Slab("fixed", 0.0, 1.0)  # a susceptibility here is a VIS
+STATED_SLAB = Slab("stated", 0.0, 1.0)  # No Curie depth changes it.
+OFFSET_SLAB = Slab("offset", 0.0, 1.0)  # It shrinks as the magnetic crust does.
 
 
 class Term(NamedTuple):
@@ -79,9 +85,9 @@ def column_terms(
     `own_key` names a parameter that replaces the crust's rocks, susceptibility or fixed VIS.
     """
     if crust.add_vis is not None:
-        return [Term(UNIT_SLAB, crust.add_vis, ())]
+        return [Term(STATED_SLAB, crust.add_vis, ())]
     if crust.vis is not None and (own_key is None or crust.crust_class is None):
-        return [Term(UNIT_SLAB, crust.vis, ())]
+        return [Term(STATED_SLAB, crust.vis, ())]
     kind = crust.crust_class or ""
     own = _parameter(own_key) if own_key else _material(crust.rocks, crust.susceptibility)
     if not own and kind in PRECAMBRIAN:

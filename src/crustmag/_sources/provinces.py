@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,14 +16,15 @@ from crustmag._geology.features import Stack, name_key
 from crustmag._geology.provinces import Legend, Province
 from crustmag._sources.columns import (
     MULTIPLIER_KEY,
+    OFFSET_SLAB,
     PROVINCE_KEY,
     ROCK_KEY,
-    UNIT_SLAB,
     Recipe,
     Slab,
     Term,
     column_terms,
 )
+from crustmag._sources.curie import MagneticCrust, km_within
 from crustmag._sources.linear import LinearModel, Patch
 from crustmag._sources.parts import Part, Product
 
@@ -37,7 +38,8 @@ class Crust:
 
     Each thickness model holds the upper, middle and lower crust in km, shape (3, cells); the first
     serves the provinces that name none. `intensity` gives the main field's in nT in each cell.
-    `calibrated_by` is "class" or "type" if the parameters hold a calibration.
+    `calibrated_by` is "class" or "type" if the parameters hold a calibration. Under a Curie
+    depth, `magnetic` has what is left of each model, and `thickness` holds those layers.
     """
 
     thickness: Mapping[str, Array]
@@ -45,9 +47,16 @@ class Crust:
     recipe: Recipe
     intensity: Callable[[], Array]
     calibrated_by: str | None = None
+    magnetic: Mapping[str, MagneticCrust] = field(default_factory=dict)
 
     def thickness_name(self, province: Province) -> str:
         return province.description.thickness or next(iter(self.thickness))
+
+    def all_from(self, name: str) -> "Crust":
+        """With one thickness model in place of every other, and no crust where it has no data."""
+        thickness = dict.fromkeys(self.thickness, np.nan_to_num(self.thickness[name]))
+        magnetic = dict.fromkeys(self.magnetic, self.magnetic[name])
+        return replace(self, thickness=thickness, magnetic=magnetic)
 
 
 def induced_parts(
@@ -138,7 +147,7 @@ def province_terms(province: Province, description: Description, crust: Crust) -
         )
     if calibration := _calibration_key(province, description, crust):
         terms = [term._replace(keys=(*term.keys, calibration)) for term in terms]
-        terms.append(Term(UNIT_SLAB, 1.0, (OFFSET_KEY,)))
+        terms.append(Term(OFFSET_SLAB, 1.0, (OFFSET_KEY,)))
     scaling = (MULTIPLIER_KEY + key, "scale")
     return [Term(slab, multiplier * constant, keys + scaling) for slab, constant, keys in terms]
 
@@ -160,14 +169,21 @@ def _induced(
         by_slab[term.slab].append(Product(term.constant, term.keys))
     cells, shares = cover
     name = crust.thickness_name(province)
-    if any(slab.layer != "fixed" for slab in by_slab):
+    if any(slab.is_seismic for slab in by_slab):
         seismic = crust.thickness[name].take(cells, axis=1)
         if (missing := np.isnan(seismic).any(axis=0)).any():
             row, column = divmod(cells[missing][0], grid.columns)
             place = f"longitude {grid.longitudes[column]:g}, latitude {grid.latitudes[row]:g}"
             raise _ThicknessGap(name, province.name, place)
+    magnetic = crust.magnetic.get(name)
     for slab, terms in by_slab.items():
-        km = slab.bottom_km - slab.top_km if slab.layer == "fixed" else slab.thickness_km(seismic)
+        km: Array | float = slab.bottom_km - slab.top_km
+        if slab.is_seismic:
+            km = slab.thickness_km(seismic)
+        elif magnetic and slab.layer == "fixed":
+            km = km_within(slab.top_km, slab.bottom_km, magnetic.reach_km[cells])
+        elif magnetic and slab == OFFSET_SLAB:
+            km = magnetic.share[cells]
         yield Part(cells, shares * km, terms)
 
 

@@ -9,6 +9,7 @@ passes its Curie temperature at the depth z.
 
 import math
 from collections.abc import Mapping
+from itertools import accumulate, pairwise
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -80,10 +81,16 @@ def ocean_remanence(
     return _cell_means(floor, weights[None] @ list(curves.values()), grid)[0].astype(float)
 
 
-def is_ocean_part(part: Part) -> bool:
-    return part.is_remanent and any(
-        key.startswith(_MAGNETISATION_KEY) for term in part.terms for key in term.keys
-    )
+def layer_of(part: Part) -> str | None:
+    """The layer of the ocean floor that a part belongs to, if any."""
+    keys = {key for term in part.terms for key in term.keys}
+    return next((layer for layer in _LAYERS if _MAGNETISATION_KEY + layer in keys), None)
+
+
+def layer_depths(parameters: Mapping[str, float]) -> dict[str, tuple[float, float]]:
+    """The top and base of each layer in km. A base that was drawn above its top is moved to it."""
+    bases = accumulate((parameters[_BASE_KEY + layer] for layer in _LAYERS), max, initial=0.0)
+    return dict(zip(_LAYERS, pairwise(bases), strict=True))
 
 
 def _curves(
@@ -94,15 +101,12 @@ def _curves(
     polarity = _mean_polarity(timescale, steps)
     excess = polarity * np.exp(-np.arange(steps) * _AGE_STEP_MYR / parameters[_DECAY_TIME_KEY])
     curves: dict[tuple[str, ...], Array] = {}
-    top = 0.0
-    for layer in _LAYERS:
-        base = max(top, parameters[_BASE_KEY + layer])  # Drawn depths may cross.
+    for layer, (top, base) in layer_depths(parameters).items():
         scale = "scales.ocean_mantle" if layer == "mantle" else "scales.ocean_crust"
         keys = (_MAGNETISATION_KEY + layer, scale, "scale")
         curves[keys] = _locked_in(polarity, top, base)
         if layer != "mantle":
             curves[(*keys, _DECAY_KEY)] = _locked_in(excess, top, base)
-        top = base
     return curves
 
 

@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import xarray
@@ -11,11 +12,13 @@ from crustmag._base.plausible import LIMITS
 from crustmag._io.gauss.rows import Lines, to_numbers
 from crustmag._io.grids.formats import crust_files, format_of
 from crustmag._io.grids.layers import LAYERS, read_layers
+from crustmag._io.grids.read import read_grid, variable_names
 from crustmag._io.readings import Reading, Values, report_reading
 from crustmag._io.text import read_text
 
 _THICKEST_CRUST_KM = LIMITS["thickness"].usual[1]
 _TOTAL_TOLERANCE_KM = 0.06
+_CRYSTALLINE = 5  # the column of CRUST1.0 that follows water, ice and three sediments
 
 
 def read_crust(path: Path) -> xarray.Dataset:
@@ -40,14 +43,32 @@ def read_crust(path: Path) -> xarray.Dataset:
             extent=(-180, 180, -90, 90),
         )
     )
+    return xarray.DataArray(layers[::-1], _axes(rows) | {"layer": [*LAYERS]}).to_dataset("layer")
+
+
+def read_top(path: Path) -> xarray.DataArray | None:
+    """The top of the crystalline crust in km below sea level, if a crustal model states it.
+
+    A grid named `top` counts only if its label calls it a depth below sea level.
+    """
+    path = crust_files(path)[0]
+    if format_of(path) == "crust1":
+        tops = to_numbers(Lines.of(read_text(path), path.name), 9)[:, _CRYSTALLINE]
+        return xarray.DataArray(-tops.reshape(180, 360)[::-1], _axes(180))
+    if "top" not in variable_names(path):
+        return None
+    top = read_grid(path, quantity="depth", variable="top")
+    return top if re.search(r"(?i)depth.*sea.level", top.long_name) else None
+
+
+def _axes(rows: int) -> dict[str, Any]:
     centres = (np.arange(2 * rows) + 0.5) * 180 / rows
-    axes = {"lat": centres[:rows] - 90, "lon": centres - 180, "layer": list(LAYERS)}
-    return xarray.DataArray(layers[::-1], axes).to_dataset("layer")
+    return {"lat": centres[:rows] - 90, "lon": centres - 180}
 
 
 def _crust1(lines: Lines) -> np.ndarray:
     """Thickness [north to south, west to east, layer] from the tops of nine layers per cell."""
-    tops = to_numbers(lines, 9).clip(-1e9, 1e9)[:, 5:]  # past water, ice and three sediments
+    tops = to_numbers(lines, 9).clip(-1e9, 1e9)[:, _CRYSTALLINE:]
     if len(tops) != 180 * 360:
         raise InputError(f"{lines.name}: has {len(tops):,} rows, but CRUST1.0 has 64,800.")
     thickness = (tops[:, :-1] - tops[:, 1:]).round(9)

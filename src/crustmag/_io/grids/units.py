@@ -12,7 +12,7 @@ from crustmag._base.units import metres_per, si_metres_per, units_in
 from crustmag._io.grids.raster import Raster
 from crustmag._io.readings import Basis, Values
 
-Quantity = Literal["vis", "thickness", "remanence"]
+Quantity = Literal["vis", "thickness", "depth", "remanence"]
 SizeOf = Callable[[str], float | None]  # of a unit, or None if it is one of something else
 
 _THICKNESS_NOISE_KM = 0.5  # interpolation overshoots below zero
@@ -42,6 +42,7 @@ class _Measure(NamedTuple):
 QUANTITIES = {
     "vis": _Measure("VIS", "SI km", "SI m", si_metres_per, "vis|susceptibility"),
     "thickness": _Measure("thickness", "km", "m", metres_per, "(thickness|depth|moho).*"),
+    "depth": _Measure("depth", "km", "m", metres_per, "(depth|curie|top).*"),
     "remanence": _Measure("remanence", "A", "kA", _amperes, "remanence|magneti[sz]ation"),
 }
 

@@ -77,8 +77,7 @@ def compare_thickness(inputs: Inputs, residual: Array) -> dict[str, Any]:
     counted, present = np.flatnonzero(scorer.misfit_weights), model.province_responses(induction)
     changes = {}
     for name, layers in models.items():
-        everywhere = dict.fromkeys(models, np.nan_to_num(layers))
-        other = assembly.with_crust(replace(assembly.crust, thickness=everywhere))
+        other = assembly.with_crust(assembly.crust.all_from(name))
         steps = other.province_responses(induction) - present
         changes[name] = misfit_changes(steps, residual[counted], scorer.misfit_weights[counted])
         if (unknown := np.isnan(layers.sum(axis=0))).any():

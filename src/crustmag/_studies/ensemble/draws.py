@@ -13,9 +13,10 @@ from crustmag._model.assembly import Assembly
 from crustmag._model.remanence import read_ocean_floor, read_polarities
 from crustmag._model.tables import swept_parameters
 from crustmag._sources.columns import MULTIPLIER_KEY, PROVINCE_KEY, max_susceptibility
+from crustmag._sources.curie import cut_ocean
 from crustmag._sources.linear import LinearModel
 from crustmag._sources.parts import grid_part
-from crustmag._sources.remanence import SHAPE_KEYS, is_ocean_part, ocean_remanence
+from crustmag._sources.remanence import SHAPE_KEYS, layer_of, ocean_parts, ocean_remanence
 from crustmag._studies.ensemble.moments import Draw
 
 
@@ -33,7 +34,7 @@ def prepare_draws(
         own = max_susceptibility(province.description, crust.parameters, crust.recipe)
         bases[PROVINCE_KEY + key] = own
     bases |= crust.parameters
-    used = model.keys.union(SHAPE_KEYS if any(map(is_ocean_part, model.other_sources)) else ())
+    used = model.keys.union(SHAPE_KEYS if any(map(layer_of, model.other_sources)) else ())
     used |= {
         PROVINCE_KEY + k.removeprefix(MULTIPLIER_KEY) for k in used if k.startswith(MULTIPLIER_KEY)
     }
@@ -61,20 +62,25 @@ def prepare_draws(
 
 
 def member_maker(
-    config: Config, model: LinearModel, keys: Sequence[str]
+    config: Config, model: LinearModel, keys: Sequence[str], reach_km: Array | None = None
 ) -> Callable[[Array], tuple[LinearModel, Array]]:
     """A function from values of the parameters `keys` to a member's model and its weights.
 
     The model stays the same unless the depths or the decay time of ocean remanence are drawn.
+    `reach_km` is that of a Curie depth.
     """
-    weigh, is_ocean = model.weigher(keys), np.array([*map(is_ocean_part, model.parts)], dtype=bool)
+    weigh, is_ocean = model.weigher(keys), np.array([*map(layer_of, model.parts)], dtype=bool)
     if not is_ocean.any() or set(keys).isdisjoint(SHAPE_KEYS):
         return lambda values: (model, weigh(values))
     floor, timescale = read_ocean_floor(), read_polarities(config)
-    rest = replace(model, parts=[part for part in model.parts if not is_ocean_part(part)])
+    rest = replace(model, parts=[part for part in model.parts if not layer_of(part)])
 
     def make(values: Array) -> tuple[LinearModel, Array]:
         parameters = {**model.parameters, **dict(zip(keys, values, strict=True))}
+        if reach_km is not None:
+            parts = ocean_parts(floor, timescale, parameters, model.grid)
+            member = rest.with_values(parameters).plus(cut_ocean(parts, parameters, reach_km))
+            return member, member.weights
         ocean = grid_part(ocean_remanence(floor, timescale, parameters, model.grid))
         return rest.plus([ocean]), np.append(weigh(values)[~is_ocean], 1.0)
 

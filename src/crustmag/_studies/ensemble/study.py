@@ -131,7 +131,7 @@ def draw_batch(inputs: "Inputs", members: range, seed: int, ranges: Mapping[str,
     draws, model = prepare_draws(ranges, config, inputs.assembly)
     keys = [parameter for draw in draws for parameter in draw.parameters]
     make_member, induction = (
-        member_maker(config, model, keys),
+        member_maker(config, model, keys, inputs.reach_km),
         inputs.induction(config.scored_degrees),
     )
     grid = field_grid(induction.lmax)
