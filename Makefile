@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run calibrate test lint bench constraints
+.PHONY: run calibrate test lint docs bench constraints
 
 # Runs `earth`, unless ARGS starts with another config.
 run: .venv/.run
@@ -28,6 +28,13 @@ lint: .venv/.dev
 	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile workflow
 
+# Builds the manual into site/. A broken link fails it.
+docs: .venv/.dev
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs/sphinx . site
+	rm -r site/.doctrees
+	@echo "Open site/index.html"
+
 bench: .venv/.dev
 	$(BIN)/python benchmarks/run.py $(ARGS)
 	$(if $(ARGS),,$(BIN)/python benchmarks/remanence.py)
@@ -50,6 +57,6 @@ $(BIN)/python:
 	touch $@
 
 .venv/.dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --editable '.[dev,survey,slurm]'
+	$(INSTALL) --editable '.[dev,docs,survey,slurm]'
 	$(BIN)/python -m compileall -q src
 	touch $@ .venv/.run

@@ -8,6 +8,9 @@
 # It needs root and Debian's slurm-wlm, munge and iproute2. The daemons get their own namespaces:
 # a network of loopback alone, and a private /etc/slurm. So they cannot reach or change a real
 # cluster, and only a command that `run` starts can reach them.
+#
+# On a machine with no cluster, first create an empty /etc/slurm/slurm.conf. Snakemake's SLURM
+# plugin calls scontrol at every start, and without that file scontrol asks DNS for a controller.
 set -euo pipefail
 
 fail() {

@@ -32,7 +32,7 @@ def tuning_figure(
     tests.set_yticks(range(len(names)), names)
     tests.set(xlim=(min(tests.get_xlim()[0], 0), 1), xlabel="Correlation")
     if len(correlations) > 1:
-        tests.legend(loc="lower right")
+        figure.legend(loc="outside lower left", ncols=2)
     style.panel_title(tests, 0, "Tests")
 
     rows = range(len(values))

@@ -4,7 +4,9 @@ The study `_studies/NAME` has the module `NAME` here, with `plot(result, **optio
 `save(result, folder)`. The workflow and the commands write their files with the same functions.
 """
 
+from functools import partial
 from importlib import import_module
+from io import BytesIO
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
@@ -23,7 +25,14 @@ def plot(result: Result, **options: Any) -> "Figure":
 
     figure: Figure = _presenter(result, "plot").plot(result, **options)
     add_fallback_fonts(figure)
+    # A notebook shows a figure that pyplot did not make only if it has this method.
+    vars(figure)["_repr_png_"] = partial(_as_png, figure)
     return figure
+
+
+def _as_png(figure: "Figure") -> bytes:
+    figure.savefig(png := BytesIO(), format="png", dpi=120)
+    return png.getvalue()
 
 
 def save(result: Result, folder: str | PathLike[str]) -> list[Path]:

@@ -27,7 +27,8 @@ def plot(result: Fit) -> "Figure":
         scores["Random polygons"] = dict(zip(scores["Fitted"], control[1:], strict=False))  # type: ignore[arg-type]
     if result.provinces.empty:
         return tuning_figure(scores, result.parameters, "Fitted values")
-    best = result.provinces.nlargest(_MOST_SHOWN, "resolution")
+    # Provinces that share a multiplier are shown by the first of them.
+    best = result.provinces.drop_duplicates().nlargest(_MOST_SHOWN, "resolution")
     return tuning_figure(
         scores, best["multiplier"], "Best-resolved multipliers", best["uncertainty"]
     )
