@@ -101,4 +101,11 @@ ensemble:
 
 propose: { count: 25 }
 
+invert:
+  min_degree: null # null is the first scored degree
+  max_degree: null # null is the last
+  samples: 100
+  seed: 0
+  batch: 50
+
 iteration: { name: null, note: "", parent: null }

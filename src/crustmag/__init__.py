@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from crustmag._studies.diagnose.study import diagnose
     from crustmag._studies.ensemble.study import ensemble
     from crustmag._studies.fit import fit
+    from crustmag._studies.invert.study import invert
     from crustmag._studies.propose.study import propose
     from crustmag._studies.region.study import region
     from crustmag._studies.sweep.study import sweep
@@ -35,6 +36,7 @@ __all__ = [
     "ensemble",
     "fit",
     "forward",
+    "invert",
     "load_model",
     "load_run",
     "plot",
@@ -60,6 +62,7 @@ _HOMES = {
     "forward": "_runs.steps",
     "calibrate": "_studies.calibrate",
     "fit": "_studies.fit",
+    "invert": "_studies.invert.study",
     "plot": "_present.results",
     "save": "_present.results",
     "run": "_runs.steps",

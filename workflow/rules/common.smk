@@ -20,7 +20,7 @@ PROPOSALS = {"layer": f"{OUT}proposals.gpkg", "record": f"{OUT}proposals.json"}
 MAP = ("grid", "geology", "basement", "plateaus")
 INDUCTION = ("grid", "degrees", "main_field", "epoch")
 SCORING = (*INDUCTION, "observed", "scoring")
-STUDIES = ("sweep", "flat_tolerance", "fit", "ensemble", "propose", "iteration")
+STUDIES = ("sweep", "flat_tolerance", "fit", "ensemble", "propose", "invert", "iteration")
 MODEL = ("grid", *(key for key in SETTINGS if key not in (*SCORING, *STUDIES)))  # all the rest
 SOURCES = {key: ("grid", key) for key in RUN["source_keys"]}
 SOURCES["remanence"] += ("polarity_timescale", "ocean_remanence")
@@ -123,6 +123,18 @@ def proposals(wildcards):
 def studies_shown(wildcards):
     """The files of the studies that a run's report shows, which its iteration must keep."""
     return list(GOALS["propose"]) if proposals(wildcards) else []
+
+
+def inversion(wildcards):
+    """Input: the inversion, if it was asked for."""
+    return (
+        {"inversion": results("invert")} if "invert" in RUN["goals"] and not wildcards.run else {}
+    )
+
+
+def batches(folder, count, size, suffix):
+    """A file for each `size` of `count` members or samples, named FIRST-STOP."""
+    return [f"{folder}/{at}-{min(at + size, count)}.{suffix}" for at in range(0, count, size)]
 
 
 def thickness_model(wildcards):

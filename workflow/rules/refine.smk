@@ -118,10 +118,7 @@ rule ensemble_batch:
 rule ensemble_spread:
     """Merge the batches."""
     input:
-        batches=[
-            f"{CACHE}/ensemble/{first}-{min(first + ENSEMBLE['batch'], ENSEMBLE['members'])}.npz"
-            for first in range(0, ENSEMBLE["members"], ENSEMBLE["batch"])
-        ],
+        batches=batches(f"{CACHE}/ensemble", ENSEMBLE["members"], ENSEMBLE["batch"], "npz"),
         score=f"{OUT}score.json",
     output:
         results("ensemble"),

@@ -35,6 +35,7 @@ rule report:
     input:
         unpack(fitted),
         unpack(proposals),
+        unpack(inversion),
         vis=rules.vis.output.netcdf,
         field=rules.field.output.field,
         missing_vis=rules.field.output.missing_netcdf,

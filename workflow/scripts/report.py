@@ -15,4 +15,5 @@ with running(snakemake) as job:
         sweep=read_sweep(job),
         story=job.params.story,
         with_proposals=hasattr(job.input, "record"),
+        with_inversion=hasattr(job.input, "inversion"),
     )

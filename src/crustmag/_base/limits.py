@@ -10,5 +10,6 @@ MAX_SWEEP_COMBINATIONS = 2_000_000
 MAX_SWEEP_JOBS = 1_000  # combinations of the keys that are not linear
 MAX_ENSEMBLE_MEMBERS = 100_000
 MAX_FIT_PARAMETERS = 10_000
+MAX_POSTERIOR_SAMPLES = 2_000  # of an inversion, which holds them all in memory
 MAX_PROPOSALS = 500
 MAX_AMOUNT = 1_000_000  # of a factor or multiplier in a config, so that no score overflows

@@ -18,6 +18,7 @@ _COMMANDS = {
     "ensemble": "crustmag._cli.runs",
     "propose": "crustmag._cli.runs",
     "history": "crustmag._cli.history",
+    "invert": "crustmag._cli.runs",
     "compare": "crustmag._cli.compare",
     "region": "crustmag._cli.region",
     "adopt": "crustmag._cli.adopt",

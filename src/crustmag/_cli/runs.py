@@ -1,4 +1,4 @@
-"""The commands that take a config: run, sweep, fit, ensemble, propose and check."""
+"""The commands that take a config: run, sweep, fit, ensemble, propose, invert and check."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -92,6 +92,19 @@ def propose(count: int | None, assignments: tuple[str, ...], **options: Any) -> 
     """
     counted = [f"propose.count={count}"] if count else []
     _launch("propose", assignments=(*assignments, *counted), **options)
+
+
+@_workflow_command
+def invert(**options: Any) -> None:
+    """Invert the observed field for VIS, starting from the geology.
+
+    The results, with their errors, go to inversion/ in the run folder.
+
+    \b
+    crustmag invert earth
+    crustmag invert earth --set invert.max_degree=133
+    """
+    _launch("invert", **options)
 
 
 @click.command(epilog=CONFIG_HELP)

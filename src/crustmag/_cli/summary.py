@@ -8,7 +8,7 @@ from typing import Any
 
 from crustmag._field.scores import comparable
 from crustmag._io.results import read_json
-from crustmag._present.text import proposals, verdict, wording
+from crustmag._present.text import inversion, proposals, verdict, wording
 from crustmag._present.text.advice import Advice, advise, sweep_finding
 from crustmag._present.text.wording import correlation_phrase, correlation_text, tuning, tuning_text
 from crustmag._runs.outcome import Outcome
@@ -31,7 +31,9 @@ def summarise(outcome: Outcome, arguments: Sequence[str], *, wants_sweep: bool) 
     if outcome.fit:
         blocks.append(list(_fit_lines(outcome.fit)))
         folder /= "fit"
-    if outcome.proposals:
+    if outcome.inversion:
+        blocks = _inversion_blocks(outcome.inversion)
+    elif outcome.proposals:
         blocks.append(list(_proposal_lines(outcome.proposals)))
         blocks[-1] += _advice_lines(proposals.advise(outcome.proposals), outcome.folder)
     elif outcome.ensemble:
@@ -44,9 +46,23 @@ def summarise(outcome: Outcome, arguments: Sequence[str], *, wants_sweep: bool) 
             blocks.append([_wrapped(finding)])
         blocks.append(list(_advice_lines(advice, outcome.folder)))
     places = [f'Kept as the iteration "{outcome.iteration["name"]}".'] if outcome.iteration else []
-    places += [f"Results: {folder / 'ensemble' if outcome.ensemble else folder}"]
+    study = "ensemble" if outcome.ensemble else "inversion" if outcome.inversion else ""
+    places += [f"Results: {folder / study}"]
     blocks.append([*places, f"Report:  {folder / 'report.html'}"])
     return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def _inversion_blocks(summary: Record) -> list[list[str]]:
+    """From the content of inversion/summary.json."""
+    blocks = [[_wrapped(f"{inversion.headline(summary)}.")]]
+    for test in summary["tests"]:
+        heading, *rows = inversion.score_rows(summary, test)
+        table = _aligned([heading, *((f"  {label}", *values) for label, *values in rows)])
+        blocks.append([*table, *map(_wrapped, inversion.notes_on(summary, test))])
+    return [
+        *blocks,
+        list(map(_wrapped, [inversion.significance(summary), *inversion.limits(summary)])),
+    ]
 
 
 def _proposal_lines(found: Record) -> Iterator[str]:

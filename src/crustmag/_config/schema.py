@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, TypeAdapter, create_model
 
-from crustmag._base.limits import MAX_AMOUNT, MAX_PROPOSALS
+from crustmag._base.limits import MAX_AMOUNT, MAX_POSTERIOR_SAMPLES, MAX_PROPOSALS
 
 FORMAT = 1
 MAX_DEPTH_KM = 1000
@@ -265,6 +265,14 @@ class Propose(Section):
     count: Annotated[Whole, Field(ge=1, le=MAX_PROPOSALS)]
 
 
+class Invert(Section):
+    min_degree: Annotated[Whole, Field(ge=1)] | None
+    max_degree: Annotated[Whole, Field(ge=1)] | None
+    samples: Annotated[Whole, Field(ge=2, le=MAX_POSTERIOR_SAMPLES)]
+    seed: Annotated[Whole, Field(ge=0)]
+    batch: Annotated[Whole, Field(ge=1)]
+
+
 class Iteration(Section):
     name: Annotated[str, Field(min_length=1, max_length=100)] | None
     note: str
@@ -321,6 +329,7 @@ class Config(Section):
     fit: Fit
     ensemble: Ensemble
     propose: Propose
+    invert: Invert
     iteration: Iteration
 
     @property

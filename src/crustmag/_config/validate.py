@@ -24,6 +24,7 @@ _NOT_SWEPT = (
     "fit",
     "ensemble",
     "propose",
+    "invert",
     "iteration",
     "tests",
     "derived",

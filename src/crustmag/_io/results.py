@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crustmag._base.errors import InputError
+from crustmag._base.seen import SEEN_KEY, Seen
 from crustmag._io.text import read_text
 
 if TYPE_CHECKING:
@@ -56,7 +57,8 @@ def write_grids(
     from crustmag._io.grids.write import write_netcdf
 
     marked = {"source": "crustmag", "crustmag_format": FORMAT, **(attributes or {})}
-    write_netcdf(path, variables, title=title, attributes=marked)
+    seen = Seen.parse(marked.get(SEEN_KEY))
+    write_netcdf(path, variables, title=title, attributes=marked, seen=seen)
 
 
 def read_variable(path: Path, name: str) -> "Array":

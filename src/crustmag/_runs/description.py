@@ -35,9 +35,10 @@ def describe_run(config: Config, out: Path, goals: Sequence[str]) -> dict[str, A
     checksums = sources.checksums_in(settings)
     fingerprints = {goal: _fingerprint(settings, checksums, goal) for goal in MARKS}
     for goal in MARKS.keys() - {"all", *goals}:
-        if (out / goal).is_dir() and fingerprint_in(out, goal) != fingerprints[goal]:
+        folder = (out / MARKS[goal]).parent
+        if folder.is_dir() and fingerprint_in(out, goal) != fingerprints[goal]:
             cause = "was made from other inputs, or by an earlier version"
-            warn(f"{out / goal}: {cause}. `crustmag {goal}` renews it.")
+            warn(f"{folder}: {cause}. `crustmag {goal}` renews it.")
     lineage = Lineage(out, config.iteration, fingerprints, "fit" in goals, _fingerprint_of_kept)
     published = datasets.find(PUBLISHED)
     return {

@@ -16,6 +16,7 @@ MARKS = {
     "all": "provenance.json",
     "fit": "fit/provenance.json",
     "ensemble": "ensemble/summary.json",
+    "invert": "inversion/summary.json",
 }
 PUBLISHED_SCORE = ".crustmag/cache/published/score.json"
 
@@ -35,6 +36,7 @@ class Outcome:
     ensemble: Record | None
     earlier: Record | None = None
     proposals: Record | None = None
+    inversion: Record | None = None
 
 
 def read_outcome(
@@ -59,6 +61,7 @@ def read_outcome(
         read_json(out / "ensemble/summary.json") if goal == "ensemble" else None,
         earlier,
         read_json(out / "proposals.json") if goal == "propose" else None,
+        read_json(out / MARKS["invert"]) if goal == "invert" else None,
     )
 
 

@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from crustmag._io.results import read_json
+from crustmag._geology.features import name_key
+from crustmag._io.results import read_json, read_variable
+from crustmag._io.tables.read import read_table
+from crustmag._present.report.inversion import Inverted
 from crustmag._present.report.run_page import Proposals, Run, run_page
 from crustmag._runs import iterations
 from crustmag._runs.maps import read_maps
@@ -27,6 +30,7 @@ def write_report(
     sweep: Sweep,
     story: Mapping[str, Any],
     with_proposals: bool = False,
+    with_inversion: bool = False,
 ) -> None:
     """The page of the run in `results`. `story` has its iteration, parent and history."""
     run = Run(
@@ -45,6 +49,7 @@ def write_report(
         parent=story["parent"],
         history=story["history"],
         proposals=_read_proposals(results) if with_proposals else None,
+        inverted=_read_inversion(results / "inversion") if with_inversion else None,
     )
     path.write_text(run_page(run), encoding="utf-8")
 
@@ -53,6 +58,20 @@ def _created(out: Path, iteration: Mapping[str, Any] | None) -> str:
     """When the run was kept as an iteration, or else the present time."""
     kept = iteration and iterations.find(iterations.read_history(out), iteration["name"])
     return str(kept["created"]) if kept else datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def _read_inversion(folder: Path) -> Inverted:
+    summary, provinces = read_json(folder / "summary.json"), {}
+    grids = {name: read_variable(folder / "vis.nc", name) for name in ("vis", "vis_sd", "change")}
+    numbers = "vis", "vis_sd", "change", "susceptibility", "susceptibility_sd"
+    if summary["provinces"]:
+        columns = dict.fromkeys(("name", "significant", *numbers), ())
+        for row in read_table(folder / "provinces.csv", columns, ["name"]).rows:
+            cells = {name: str(cell) for name, cell in row.cells.items()}
+            known = {name: round(float(cells[name]), 5) for name in numbers if cells[name]}
+            significant = cells["significant"].casefold() == "true"
+            provinces[name_key(cells["name"])] = known | {"significant": significant}
+    return Inverted(summary, grids, provinces)
 
 
 def _read_proposals(results: Path) -> Proposals:

@@ -1,5 +1,7 @@
 """The files of a run folder."""
 
+from crustmag._studies.invert.files import FILES
+
 FIGURES = ("vis", "field", "missing_vis", "spectra", "sweep")
 RESULTS = (
     "vis.nc",
@@ -27,7 +29,14 @@ ENSEMBLE_RESULTS = tuple(
     for name in ("members.csv", "vis_spread.nc", "field_spread.nc", "summary.json", "spread.png")
 )
 PROPOSALS = ("proposals.gpkg", "proposals.json", "figures/proposals.png", "figures/proposals.pdf")
+INVERSION = tuple(f"inversion/{name}" for name in FILES)
 OPTIONAL_RESULTS = ("remanence.nc",)  # written only where there is any
 
 # The workflow's targets, and what each adds to the run folder.
-GOALS = {"all": RESULTS, "fit": FIT_RESULTS, "ensemble": ENSEMBLE_RESULTS, "propose": PROPOSALS}
+GOALS = {
+    "all": RESULTS,
+    "fit": FIT_RESULTS,
+    "ensemble": ENSEMBLE_RESULTS,
+    "propose": PROPOSALS,
+    "invert": INVERSION,
+}

@@ -65,6 +65,9 @@ def read_grid(
     NaN is no data. Values stay at their coordinates, unless the grid is projected or unevenly
     spaced. Longitudes lie in [-180, 180), but a regional grid runs on across the antimeridian.
     """
+    may_be_ours = variable is None and quantity == "vis" and format_of(path) == "netcdf"
+    if may_be_ours and {"vis", "vis_sd"} <= set(variable_names(path)):
+        variable = "vis"  # The other grids of an inversion only describe this one.
     return to_array(read_raster(path, variable=variable, crs=crs), quantity, units, path.name)
 
 

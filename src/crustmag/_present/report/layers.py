@@ -47,11 +47,22 @@ def missing_vis_layer(missing: Array) -> Layer:
         "Least change of VIS that explains the residual",
         colour_limit(missing, share=0.9995),
     )
-    values, limits = coarsen(missing, _SMOOTH_ROWS), (-limit, limit)
-    layer = _layer(
-        "missing", "Missing VIS", title, "SI km", values, limits, colours("vik"), _SMOOTH_BUDGET
-    )
-    return layer | {"smooth": True, "note": f"Red wants more VIS, blue less. {STRIPES_NOTE}"}
+    layer = smooth_layer("missing", "Missing VIS", title, missing, (-limit, limit), colours("vik"))
+    return layer | {"note": f"Red wants more VIS, blue less. {STRIPES_NOTE}"}
+
+
+def smooth_layer(
+    key: str,
+    label: str,
+    title: str,
+    vis: Array,
+    limits: tuple[float, float],
+    palette: list[list[int]],
+) -> Layer:
+    """For a VIS that comes from the observed field, and so has no fine detail."""
+    values = coarsen(vis, _SMOOTH_ROWS)
+    layer = _layer(key, label, title, "SI km", values, limits, palette, _SMOOTH_BUDGET)
+    return layer | {"smooth": True}
 
 
 def colour_limit(*grids: Array, share: float = 0.995, otherwise: float = 1.0) -> float:

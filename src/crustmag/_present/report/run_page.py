@@ -11,9 +11,11 @@ from crustmag._base.arrays import Array
 from crustmag._base.rounding import significant
 from crustmag._config import sources
 from crustmag._config.yaml_file import to_yaml
+from crustmag._geology.features import name_key
 from crustmag._model.prediction import ProvinceLayer
 from crustmag._present.figures.sweep_grid import sweep_note
 from crustmag._present.report.geography import coastlines, pack_provinces
+from crustmag._present.report.inversion import Inverted, inversion_layers
 from crustmag._present.report.layers import (
     Layer,
     colour_limit,
@@ -26,7 +28,7 @@ from crustmag._present.report.layers import (
 )
 from crustmag._present.report.page import render
 from crustmag._present.report.sweep_plots import sweep_plots
-from crustmag._present.text import proposals, verdict, wording
+from crustmag._present.text import inversion, proposals, verdict, wording
 from crustmag._present.text.advice import advise, sweep_finding
 from crustmag._studies.sweep.study import Sweep
 
@@ -76,6 +78,7 @@ class Run:
     parent: Record | None
     history: Sequence[Record]
     proposals: Proposals | None
+    inverted: Inverted | None = None
 
 
 def run_page(run: Run) -> str:
@@ -92,13 +95,14 @@ def run_page(run: Run) -> str:
         "proposals": _packed_proposals(run.proposals) if run.proposals and proposed else None,
         "sliders": {key: run.sliders[key] for key in ("factors", "misfit", "field")},
         "score": score,
+        "inversion": run.inverted and {k: run.inverted.summary[k] for k in ("spectra", "tests")},
         "fit": run.fit and {key: run.fit[key] for key in ("damping", "validation_curve")},
         "sweep": sweep | {"colours": colours("batlow")[::15]},
         "history": [_history_point(one["name"], one["scores"]) for one in history],
     }
     return render(
         "run.html",
-        ("card", "proposals", "sliders", "sweep", "run"),
+        ("card", "inversion", "proposals", "sliders", "sweep", "run"),
         data,
         run=run,
         score=score,
@@ -109,6 +113,8 @@ def run_page(run: Run) -> str:
         advice=proposals.advise(run.proposals.record) if run.proposals else advice,
         proposing=proposals,
         proposed=proposed,
+        inverting=inversion,
+        inverted=run.inverted and run.inverted.summary,
         rivals=others,
         shown_provinces=shown,
         sweep=sweep,
@@ -132,6 +138,8 @@ def _layers(run: Run) -> list[Layer]:
         if key in run.fields
     ]
     layers.append(missing_vis_layer(run.missing_vis))
+    if run.inverted:
+        layers += inversion_layers(run.inverted.grids)
     if not run.provinces.rows:
         return layers
     geology = {"key": "geology", "label": "Geology", "title": "Class of the crust"}
@@ -154,6 +162,7 @@ def _with_sliders(run: Run) -> list[dict[str, Any]]:
         }
         | {"key": "multipliers." + " ".join(row["name"].split())}
         | {"slider": {k: v for k, v in products[row["name"]].items() if k != "name"}}
+        | ({"inverted": run.inverted.provinces.get(name_key(row["name"]))} if run.inverted else {})
         for row in run.provinces.rows
     ]
 

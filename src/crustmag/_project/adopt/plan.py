@@ -147,7 +147,8 @@ def _differences(offer: Offer, now: State) -> Iterator[str]:
         ):
             yield sources.label(source)
     before, after = (sources.map_sources(one, lambda *_: "") for one in (then, tree))
-    for key in before.keys() & after.keys() - {"iteration", "sweep", "fit", "ensemble", "propose"}:
+    studies = {"iteration", "sweep", "fit", "ensemble", "propose", "invert"}
+    for key in before.keys() & after.keys() - studies:
         lengths = [len(one[key]) if isinstance(one[key], list) else 0 for one in (before, after)]
         if lengths[0] != lengths[1] if key in sources.SOURCE_KINDS else before[key] != after[key]:
             yield f"the key `{key}`"

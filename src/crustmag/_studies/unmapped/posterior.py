@@ -1,11 +1,14 @@
 """The unmapped crust, given the residual field of a model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from crustmag._base.arrays import Array
+from crustmag._studies.result import progress
 from crustmag._studies.unmapped.process import Process
 from crustmag._studies.unmapped.scalar import global_mean
 
@@ -52,6 +55,13 @@ class Posterior:
         hidden *= prior.constants.hidden_share * np.sqrt(global_mean(self.mean**2))
         weights = process.solve(field + process.field(hidden).values, slack=_SAMPLE_SLACK)
         return crust + hidden - self._estimate(weights)
+
+    def errors(self, seed: int, numbers: Sequence[int]) -> NDArray[np.float32]:
+        """`error` for each of these numbers, in single precision."""
+        errors = np.empty((len(numbers), *self.mean.shape), dtype=np.float32)
+        for place, number in enumerate(progress(numbers, "Posterior samples")):
+            errors[place] = self.error(seed, number)
+        return errors
 
     def _estimate(self, weights: Array) -> Array:
         crust = self.process.crust(weights)

@@ -18,7 +18,7 @@ def steradians(grid: Grid) -> Array:
     return sht.get_gridweights("F1", grid.rows)[:, None] / grid.columns
 
 
-def global_mean(values: Array) -> float:
+def global_mean(values: np.ndarray) -> float:
     """The mean over the sphere of a whole grid."""
     return float(np.sum(values * steradians(Grid(len(values)))) / (4 * np.pi))
 

@@ -49,6 +49,7 @@ function provinceCard(p) {
         ? `${rounded(mean)} SI (VIS ÷ thickness)` : `${rounded(p.chi_max)} SI at most`],
       ["Thickness", `${fixed(p.mean_thickness_km, 1)} km`],
       ["VIS", `${fixed(p.mean_vis, 2)} SI km`],
+      ...invertedFacts(p),
       ["Calibration", p.calibration != null && `× ${fixed(p.calibration, 2)} on the VIS of its rocks`],
       ["Remanence", remanence(p)],
       ["Residual", `${signed(p.residual_mean_nt, 1)} nT mean, ${fixed(p.residual_rms_nt, 1)} nT rms`],

@@ -76,6 +76,7 @@ byId("served").querySelector("code").append(FOLDER);
 
 (async () => {
   await startMap();
+  if (DATA.inversion) await drawInversion(DATA.inversion);
   await drawSpectra(DATA.score.by_degree);
   if (DATA.fit?.validation_curve.length) await drawValidation(DATA.fit);
   await drawSweep(DATA.sweep);

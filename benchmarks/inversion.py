@@ -1,0 +1,157 @@
+"""The inversion's scores, speed and coverage. docs/inversion.md has the results.
+
+python benchmarks/inversion.py [scores] [speed] [coverage] [--config earth-provinces]
+"""
+
+import argparse
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from scipy import stats
+
+import crustmag
+from crustmag._base.grid import regrid
+from crustmag._config.sources import find_file
+from crustmag._io.gauss.write import write_shc
+from crustmag._io.grids.read import read_grid
+from crustmag._model.model import inputs_of
+from crustmag._studies.invert.problem import Problem, interpolate
+from crustmag._studies.unmapped.prior import Prior, is_oceanic, process_grid, province_shares
+from crustmag._studies.unmapped.scalar import ScalarTransform, steradians
+
+SAMPLES = 30
+SEEDS = (101, 102, 103)  # Others were used to choose the prior's constants.
+
+
+def scores(model):
+    for observed, degrees in (("wmmhr", (16, 80)), ("lcs-1", (16, 80)), ("wmmhr", (25, 80))):
+        other = model.with_settings({"observed": observed})
+        for test in crustmag.invert(other, degrees=degrees, samples=2).tests:
+            print(observed, test.degrees, "from", test.inverted, "seen before:", test.seen_by)
+            for place in ("at_altitude", "at_surface"):
+                values = vars(getattr(test, place)).items()
+                print(f"  {place:12}", *(f"{name} {value:.3f} " for name, value in values))
+            ratios = test.error_ratio, test.error_ratio_at_surface
+            print("  actual over stated error {:.2f}, at the surface {:.2f}".format(*ratios))
+
+
+def speed(model):
+    """CPU time in units of F, one forward calculation at 0.25° to degree 80."""
+    inputs = inputs_of(model.with_settings({"grid.resolution": 0.25}))
+    induction, vis = inputs.induction((16, 80)), inputs.vis
+
+    def seconds(work):
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+    def in_forwards(work):
+        forward = median(seconds(lambda: induction.coefficients(vis)) for _ in range(15))
+        return seconds(work) / forward
+
+    problem = Problem(inputs, (16, 80))
+    posterior = problem.solve()
+    for name, work in {
+        "The posterior mean, from the model's field and provinces": lambda: problem.solve().mean,
+        "The same with those prepared anew": lambda: Problem(inputs, (16, 80)).solve().mean,
+        "One posterior sample": lambda: posterior.error(0, 0),
+    }.items():
+        print(f"{name:60}{median(in_forwards(work) for _ in range(5)):5.0f} F")
+
+
+class Worlds:
+    """Each method gives a crust that the model lacks, in SI km on the model's grid."""
+
+    def __init__(self, inputs):
+        self.vis, self.grid, coverage = inputs.vis, inputs.grid, inputs.assembly.pieces.coverage
+        self.shares = province_shares(inputs.linear, coverage, self.grid)
+        self.land = (~is_oceanic(inputs.linear) @ self.shares).reshape(self.grid.shape).clip(0, 1)
+        self.process_prior = Prior.of(inputs.linear, coverage, process_grid(80))
+        self.cell_areas = np.repeat(steradians(self.grid), self.grid.columns)
+
+    def prior(self, random):
+        """From the prior before v is learnt."""
+        return 0.008 * interpolate(self.process_prior.draw(random), self.grid)
+
+    def log_normal(self, random):
+        transform = ScalarTransform(self.grid, 300)
+        spectrum = (1 + (transform.degree / 15) ** 2) ** -1.2
+        normal = transform.synthesise(np.sqrt(spectrum) * transform.white_noise(random))
+        return (0.1 + 0.3 * self.land) * (np.exp(0.7 * normal / normal.std()) - np.exp(0.245))
+
+    def discs(self, random):
+        """1,500 of about 180 km radius, mostly on land and mostly strong."""
+        return self._bodies(random, 1500, 180, 1)
+
+    def belts(self, random):
+        """600 of about 160 by 1,300 km."""
+        return self._bodies(random, 600, 80, 8)
+
+    def wrong_rocks(self, random):
+        """Each province's VIS is wrong by a factor of about 1.5."""
+        factors = random.lognormal(-0.08, 0.4, self.shares.shape[0])
+        return self.vis * ((factors - 1) @ self.shares).reshape(self.grid.shape)
+
+    def moved_map(self, random):
+        """The map lies 1° to 3° east or west of the truth."""
+        cells = round(random.choice([-1, 1]) * random.uniform(1, 3) / self.grid.resolution)
+        return np.roll(self.vis, cells, axis=1) - self.vis
+
+    def published(self, _):
+        """The truth is the VIS of Hemant and Maus (2005)."""
+        grid = read_grid(find_file("hemant-maus-vis", "grid"), quantity="vis")
+        return regrid(grid.values, grid.lat.values, grid.lon.values, self.grid)[0] - self.vis
+
+    def _bodies(self, random, count, width_km, elongation):
+        crust, grid = np.zeros(self.grid.shape), self.grid
+        chance = self.cell_areas * (self.land.ravel() + 0.1)
+        for cell in random.choice(grid.size, count, p=chance / chance.sum()):
+            row, column = divmod(cell, grid.columns)
+            width, strike = random.lognormal(np.log(width_km / 111), 0.5), random.uniform(0, np.pi)
+            north = grid.latitudes - grid.latitudes[row]
+            near = np.abs(north) < width * elongation
+            east = (grid.longitudes - grid.longitudes[column] + 180) % 360 - 180
+            place = east * np.cos(np.radians(grid.latitudes[near, None])) + 1j * north[near, None]
+            place *= np.exp(1j * strike) / width
+            inside = np.hypot(place.real / elongation, place.imag) < 1
+            crust[near] += inside * random.exponential(0.5) * random.choice([1, 1, -0.6])
+        return crust
+
+
+def coverage(model):
+    """`invert` gets only a file with the field of each world."""
+    model = model.with_settings({"grid.resolution": 0.5})
+    inputs, reach = inputs_of(model), stats.t.ppf(0.95, SAMPLES)
+    worlds, everything = Worlds(inputs), []
+    areas = worlds.shares @ worlds.cell_areas
+    print("Share of the provinces whose 90% interval holds the true mean, in each world")
+    for kind in ("prior", "log_normal", "discs", "belts", "wrong_rocks", "moved_map", "published"):
+        covered = []
+        for seed in SEEDS[:1] if kind == "published" else SEEDS:
+            truth = inputs.vis + getattr(worlds, kind)(np.random.default_rng(seed))
+            field = inputs.induction((16, 80)).coefficients(truth, inputs.remanence)
+            with tempfile.TemporaryDirectory() as folder:
+                write_shc(path := Path(folder, "world.shc"), field, epoch=2005.0)
+                other = model.with_settings({"observed": path})
+                found = crustmag.invert(other, samples=SAMPLES, seed=seed).provinces[areas > 0]
+            means = (worlds.shares @ (worlds.cell_areas * truth.ravel()))[areas > 0]
+            error = found["vis"] - means / areas[areas > 0]
+            covered.append(np.mean(error.abs() <= reach * found["vis_sd"]))
+        everything += covered
+        print(
+            f"{kind:12}{np.mean(covered):5.0%} (", *(f"{c:.0%}" for c in covered), ")", flush=True
+        )
+    print(f"{'all':12}{np.mean(everything):5.0%}")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (scores, speed, coverage)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", choices=[*parts, []])
+    parser.add_argument("--config", default="earth-provinces")
+    arguments = parser.parse_args()
+    for name in arguments.parts or parts:
+        parts[name](crustmag.load_model(arguments.config))

@@ -1,0 +1,83 @@
+"""The maps and the spectra of an inversion."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from crustmag._base.arrays import Array
+from crustmag._present.figures import style
+from crustmag._present.figures.world import Picture, Scale, draw_map
+from crustmag._present.text.inversion import MODELS, band, title_of
+
+_COLOURS = {"inversion": style.BLUE, "geology_alone": style.VERMILION, "without_geology": "0.5"}
+
+
+def maps_figure(grids: Mapping[str, Array], significant: Array, summary: style.Record) -> Figure:
+    """`significant` is the change where it exceeds twice its error, and zero elsewhere."""
+    figure = Figure(figsize=(style.PAGE_WIDTH, 5.1))
+    vis, error, change, sure = (
+        Picture.of(values, 1000)
+        for values in (grids["vis"], grids["vis_sd"], grids["change"], significant)
+    )
+    signed = Scale.diverging(change)
+    from_zero = Scale.sequential(Picture(vis.pixels, np.maximum(vis.on_earth, 0)))
+    if vis.on_earth.min() < 0:
+        from_zero = replace(from_zero, extend="both")
+    panels = (
+        (f"VIS inverted from degrees {band(summary['degrees'])}", vis, from_zero),
+        ("Its standard deviation", error, Scale.sequential(error)),
+        ("Change from the geology", change, signed),
+        ("Change of over two standard deviations", sure, signed),
+    )
+    for index, (title, picture, scale) in enumerate(panels):
+        left, bottom = 0.01 + index % 2 / 2, 0.615 - index // 2 / 2
+        axes = figure.add_axes((left, bottom, 0.48, 0.335))
+        draw_map(axes, picture, scale, "0.1" if scale is signed else "white")
+        style.panel_title(axes, index, title)
+        scale.draw_bar(figure.add_axes((left + 0.08, bottom - 0.035, 0.32, 0.02)), "SI km")
+    return figure
+
+
+def spectra_figure(summary: style.Record) -> Figure:
+    figure = Figure(figsize=(style.PAGE_WIDTH, 3.5), layout="constrained")
+    panels = figure.subplots(1, 1 + bool(summary["tests"]), squeeze=False)[0]
+    _draw_power(panels[0], summary)
+    if summary["tests"]:
+        _draw_correlations(panels[1], summary)
+    for axes in panels:
+        axes.set_xlabel("Spherical harmonic degree")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=2, fontsize=7)
+    return figure
+
+
+def _draw_power(axes: Axes, summary: style.Record) -> None:
+    spectra = {name: np.array(values, dtype=float) for name, values in summary["spectra"].items()}
+    degree, (low, high) = spectra["degree"], summary["degrees"]
+    shown = {name: np.where(power > 1e-9, power, np.nan) for name, power in spectra.items()}
+    axes.axvspan(low - 0.5, high + 0.5, color="0.93", zorder=0, label="Inverted degrees")
+    spread = degree, shown["samples_p05"], shown["samples_p95"]
+    axes.fill_between(*spread, color=style.SKY, alpha=0.6, linewidth=0, label="90% of the samples")
+    for name, label, colour, dashes in (
+        ("observed", f"Observed ({style.shorten(summary['observed'], 16)})", "black", "-"),
+        ("mean", "Posterior mean", style.BLUE, "-"),
+        ("geology", "Geology alone", style.VERMILION, "-"),
+        ("error", "Error of the mean", style.BLUE, ":"),
+    ):
+        axes.plot(degree, shown[name], dashes, color=colour, linewidth=0.9, label=label)
+    axes.set(yscale="log", ylabel="Power at the surface (nT²)", xlim=(0, degree[-1] + 1))
+    axes.yaxis.set_major_formatter("{x:g}")
+    style.panel_title(axes, 0, "Lowes spectra")
+
+
+def _draw_correlations(axes: Axes, summary: style.Record) -> None:
+    axes.axhline(0, color=style.GREY, linewidth=0.5)
+    for number, test in enumerate(summary["tests"]):
+        degrees = np.arange(test["degrees"][0], test["degrees"][1] + 1)
+        for key, name in MODELS.items():
+            label = None if number else name.capitalize()
+            axes.plot(degrees, test["by_degree"][key], ".-", color=_COLOURS[key], ms=2, label=label)
+    axes.set(ylabel="Correlation with the observed field", ylim=(None, 1))
+    style.panel_title(axes, 1, "\n".join(map(title_of, summary["tests"])))

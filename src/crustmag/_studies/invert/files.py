@@ -1,0 +1,12 @@
+"""The names of an inversion's files, for the workflow, which must not load the study."""
+
+FILES = (
+    "vis.nc",
+    *(f"{name}.{kind}" for name in ("vis", "vis_sd", "change") for kind in ("tif", "qml")),
+    "model.shc",
+    "model_sd.shc",
+    "samples.nc",
+    "provinces.csv",
+    *(f"{name}.{kind}" for name in ("maps", "spectra") for kind in ("png", "pdf")),
+    "summary.json",  # last, as it marks a finished inversion
+)

@@ -1,0 +1,168 @@
+"""The result of an inversion."""
+
+from dataclasses import asdict, dataclass, fields, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError
+from crustmag._base.seen import Seen
+from crustmag._field.coefficients import Coefficients
+from crustmag._geology.coverage import Coverage
+from crustmag._model.convert import to_data_array, to_pyshtools
+from crustmag._studies.invert.means import MeanVis, crustal_thickness_km, means_within
+from crustmag._studies.invert.problem import Problem, interpolate, spread
+from crustmag._studies.invert.validation import Validation
+from crustmag._studies.result import Result
+from crustmag._studies.unmapped.posterior import Posterior
+from crustmag._studies.unmapped.scalar import global_mean
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+    from pyshtools import SHMagCoeffs
+    from xarray import DataArray
+
+GRIDS = {
+    "vis": "vertically integrated susceptibility, posterior mean",
+    "vis_sd": "standard deviation of the vertically integrated susceptibility",
+    "change": "posterior mean less the geological model",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Inversion(Result):
+    """The VIS that the geology and the observed field give together, with its errors.
+
+    `tests` has the scores on degrees that were not inverted. `errors` has a grid for each posterior
+    sample, on the grid of the unmapped crust: the sample less the mean, in SI km.
+    """
+
+    problem: Problem
+    posterior: Posterior
+    errors: np.ndarray
+    tests: list[Validation]
+
+    @property
+    def degrees(self) -> tuple[int, int]:
+        """The inverted degrees."""
+        return self.problem.degrees
+
+    @property
+    def seen(self) -> Seen:
+        return self.problem.inputs.seen_by("inverted", self.degrees)
+
+    @property
+    def vis(self) -> "DataArray":
+        """The posterior mean in SI km. Its global mean is the model's: no field shows that."""
+        return self._array("vis", self.grids["vis"])
+
+    @property
+    def vis_sd(self) -> "DataArray":
+        """The posterior standard deviation in SI km."""
+        return self._array("vis_sd", self.grids["vis_sd"])
+
+    @property
+    def change(self) -> "DataArray":
+        """The posterior mean less the model's VIS, in SI km."""
+        return self._array("change", self.grids["change"])
+
+    @property
+    def negative_share(self) -> float:
+        """The share of the globe where the posterior mean is below zero. It is not clipped."""
+        return global_mean(self.grids["vis"] < 0)
+
+    @property
+    def coefficients(self) -> "SHMagCoeffs":
+        """The posterior mean in nT from degree 1, with the standard deviations as its `errors`."""
+        coefficients = to_pyshtools(self.mean_field, self.problem.inputs.config.epoch)
+        coefficients.errors, coefficients.error_kind = self.field_sd.to_cilm(), "posterior"
+        return coefficients
+
+    @cached_property
+    def provinces(self) -> "DataFrame":
+        """Each province's row as `mean_within` gives it, indexed by name."""
+        import pandas
+
+        inputs = self.problem.inputs
+        means = self._means(inputs.assembly.pieces.coverage, inputs.linear.pieces)
+        names = pandas.Index([one.name for one in inputs.linear.provinces], name="name")
+        table = pandas.DataFrame(map(asdict, means), names, [one.name for one in fields(MeanVis)])
+        table.attrs |= self.seen.metadata()
+        return table
+
+    def mean_within(self, outline: Any) -> MeanVis:
+        """The mean VIS within an outline, with its error and the susceptibility that it implies.
+
+        `outline` is a shapely polygon in longitude and latitude, a GeoDataFrame, a polygon file or
+        a box such as "10/30/-5/15".
+        """
+        from crustmag._geology.rasterise import rasterise
+        from crustmag._studies.region.outline import find_region
+
+        if isinstance(outline, str) and outline in self.provinces.index:
+            return MeanVis(**self.provinces.loc[outline].to_dict())
+        outlines = np.array([find_region(outline, []).outline])
+        return self._means(rasterise(outlines, self.problem.grid), [[0]])[0]
+
+    def sample(self, number: int) -> "DataArray":
+        """One posterior sample of VIS in SI km. They are numbered from 0."""
+        if not isinstance(number, int | np.integer) or not 0 <= number < len(self.errors):
+            raise InputError(f"The samples are numbered 0 to {len(self.errors) - 1}, not {number}.")
+        error = interpolate(self.errors[number].astype(float), self.problem.grid)
+        return self._array("vis", self.grids["vis"] + error, f"posterior sample {number} of VIS")
+
+    @cached_property
+    def grids(self) -> dict[str, Array]:
+        """Those of `GRIDS`, as plain arrays."""
+        change = interpolate(self.posterior.mean, self.problem.grid)
+        variance = sum(np.square(one, dtype=float) for one in self.errors) / len(self.errors)
+        deviation = spread(np.sqrt(variance), self.problem.grid)
+        return {"vis": self.problem.vis + change, "vis_sd": deviation, "change": change}
+
+    @cached_property
+    def mean_field(self) -> Coefficients:
+        geology = self.problem.geology
+        values = geology.values + self._field(self.posterior.mean)
+        return replace(geology, values=values, seen=self.seen)
+
+    @cached_property
+    def field_errors(self) -> Array:
+        """A row for each sample: its coefficients less `mean_field`, in nT."""
+        return np.array([self._field(one.astype(float)) for one in self.errors])
+
+    @cached_property
+    def field_sd(self) -> Coefficients:
+        return replace(self.mean_field, values=np.sqrt(np.mean(self.field_errors**2, axis=0)))
+
+    def _field(self, crust: Array) -> Array:
+        return self.posterior.process.field(crust, (1, self.problem.max_degree)).values
+
+    @cached_property
+    def _thickness_km(self) -> Array:
+        return spread(crustal_thickness_km(self.problem.inputs.assembly), self.problem.grid)
+
+    def _means(self, coverage: Coverage, groups: list[list[int]]) -> list[MeanVis]:
+        grids = {"geology": self.problem.vis, "change": self.grids["change"]}
+        return means_within(
+            coverage, groups, **grids, thickness_km=self._thickness_km, errors=self.errors
+        )
+
+    def _array(self, name: str, values: Array, meaning: str | None = None) -> "DataArray":
+        array = to_data_array(values.copy(), name, meaning or GRIDS[name], "SI km")
+        return array.assign_attrs(self.seen.metadata())
+
+    def _summary(self) -> list[str]:
+        lines = [
+            "Inversion of degrees {}-{}, with {} samples".format(*self.degrees, len(self.errors))
+        ]
+        for test in self.tests:
+            scores, seen = test.at_altitude, f" (seen before: {test.seen_by})" * bool(test.seen_by)
+            lines += [
+                "degrees {}-{} from {}-{}{}:".format(*test.degrees, *test.inverted, seen),
+                f"  correlation {scores.inversion:.3f}; geology alone {scores.geology_alone:.3f}; "
+                f"without geology {scores.without_geology:.3f}",
+                f"  actual over stated error {test.error_ratio:.2f}",
+            ]
+        return [*lines, f"VIS is negative on {self.negative_share:.2%} of the globe"]

@@ -1,0 +1,115 @@
+"""How well an inversion predicts degrees that it was not given, and whether its errors are true."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from crustmag._base.seen import Seen
+from crustmag._field.coefficients import Coefficients
+from crustmag._field.scores import Scorer, correlation, vertical_field_weights
+from crustmag._studies.invert.problem import CRUSTAL_DEGREES, Problem
+from crustmag._studies.unmapped.posterior import Posterior
+
+Band = tuple[int, int]
+
+_SAMPLES = 10  # enough for the error of a whole band, which has hundreds of coefficients
+_FEWEST_DEGREES = 5  # above the inverted band, for a test on them
+
+
+@dataclass(frozen=True)
+class Correlations:
+    """Of the observed vertical field with that of three models."""
+
+    inversion: float
+    geology_alone: float
+    without_geology: float
+
+
+@dataclass(frozen=True)
+class Validation:
+    """The `degrees` of the observed field, predicted by inverting the degrees `inverted`.
+
+    `error_ratio` is the actual over the stated rms error of the vertical field at the altitude; 1
+    is honest. `error_ratio_at_surface` gives the high degrees more weight. `seen_by` names any
+    earlier step of the model that has, or may have, used these degrees, which are then not unseen.
+    `by_degree` has each model's correlation at each degree.
+    """
+
+    inverted: Band
+    degrees: Band
+    at_altitude: Correlations
+    at_surface: Correlations
+    error_ratio: float
+    error_ratio_at_surface: float
+    seen_by: str | None
+    by_degree: dict[str, list[float]]
+
+
+def validate(problem: Problem, posterior: Posterior, seed: int) -> list[Validation]:
+    """The tests on the degrees above and below the band. If there are none, on a narrower band."""
+    (low, high), observed = problem.degrees, problem.inputs.observed
+    first = max(observed.lmin, CRUSTAL_DEGREES[0])
+    last = _last_degree(observed, max(high, CRUSTAL_DEGREES[1]))
+    bands = [(high + 1, last)] * (last - high >= _FEWEST_DEGREES)
+    bands += [(first, low - 1)] * (first < low)
+    if not bands:
+        if (split := round(0.6 * high)) - low < _FEWEST_DEGREES:
+            return []
+        posterior, bands = problem.solve((low, split)), [(split + 1, high)]
+    control = problem.solve_without_geology(posterior.process.degrees)
+    return [_validate(problem, posterior, control, band, seed) for band in bands]
+
+
+def _validate(
+    problem: Problem, posterior: Posterior, control: Posterior, band: Band, seed: int
+) -> Validation:
+    inputs, process = problem.inputs, posterior.process
+    band, seen_by = _least_seen(band, inputs.seen)
+    observed, geology = inputs.observed.band(*band), problem.geology.band(*band).values
+    predicted = {
+        "inversion": geology + process.field(posterior.mean, band).values,
+        "geology_alone": geology,
+        "without_geology": process.field(control.mean, band).values,
+    }
+    altitudes = inputs.config.scoring.altitude_km, 0.0
+    at_altitude, at_surface = (vertical_field_weights(*band, km) for km in altitudes)
+
+    def correlations(weights: np.ndarray) -> Correlations:
+        return Correlations(*(correlation(observed.values, p, weights) for p in predicted.values()))
+
+    errors = [process.field(posterior.error(seed, n), band).values for n in range(_SAMPLES)]
+    stated = np.mean(np.square(errors), axis=0)
+    actual = (observed.values - predicted["inversion"]) ** 2
+    scorer = Scorer(observed, altitudes[0], band)
+    return Validation(
+        inverted=process.degrees,
+        degrees=band,
+        at_altitude=correlations(at_altitude),
+        at_surface=correlations(at_surface),
+        error_ratio=float(np.sqrt(at_altitude @ actual / (at_altitude @ stated))),
+        error_ratio_at_surface=float(np.sqrt(at_surface @ actual / (at_surface @ stated))),
+        seen_by=seen_by,
+        by_degree={
+            name: scorer.by_degree(Coefficients(values, *band))["correlation"]
+            for name, values in predicted.items()
+        },
+    )
+
+
+def _least_seen(band: Band, seen: Seen) -> tuple[Band, str | None]:
+    """The top of `band` that the model has not seen, or else all of it, and what has seen that."""
+    low, high = band
+    if low <= seen.max_degree <= high - _FEWEST_DEGREES:
+        low = seen.max_degree + 1
+    uses = [
+        use
+        for use in seen.uses
+        if not use.degrees or (use.degrees[0] <= high and low <= use.degrees[1])
+    ]
+    return (low, high), str(Seen.of(uses)) or None
+
+
+def _last_degree(observed: Coefficients, limit: int) -> int:
+    """The highest degree up to `limit` that is not padding."""
+    held = observed.band(observed.lmin, min(observed.lmax, limit))
+    return int(np.sqrt(held.lmin**2 + np.flatnonzero(held.values).max(initial=0)))
