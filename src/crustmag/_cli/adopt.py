@@ -32,7 +32,7 @@ def _adopting(command: Callable[..., None]) -> Callable[..., None]:
 
 @click.group()
 def adopt() -> None:
-    """Take proposals, suggestions or a fit into the project.
+    """Take proposals, suggestions, thickness models or a fit into the project.
 
     What is adopted goes into the project's own table, edits layer and config, marked as derived
     from the data, so that no held-out score takes credit for it.
@@ -93,6 +93,24 @@ def suggestions(names: tuple[str, ...], top: int | None, **options: Any) -> None
     if bool(names) == bool(top):
         raise click.UsageError("Give either the names of provinces or --top N.")
     _adopt(lambda folder: offer_suggestions(folder, names, top), **options)
+
+
+@adopt.command()
+@click.argument("names", nargs=-1)
+@_adopting
+def thickness(names: tuple[str, ...], **options: Any) -> None:
+    """Give provinces their best thickness model.
+
+    That is the one of the config's `thickness_models` with the least misfit. Without NAMES, every
+    province gets it where the data favour the change at odds of 20 to 1 or more.
+
+    \b
+    crustmag adopt thickness
+    crustmag adopt thickness "Late Archean, Karelia"
+    """
+    from crustmag._project.adopt.offers import offer_thickness
+
+    _adopt(lambda folder: offer_thickness(folder, names), **options)
 
 
 @adopt.command()

@@ -1,6 +1,7 @@
-"""What a run folder offers for adoption: proposals, suggested multipliers or a fit."""
+"""What a run folder offers for adoption: proposals, multipliers, thickness models or a fit."""
 
 import hashlib
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,8 +12,10 @@ import shapely
 
 from crustmag._base.errors import InputError, Problems, did_you_mean
 from crustmag._base.rounding import significant
+from crustmag._base.seen import Use
 from crustmag._geology.features import name_key
 from crustmag._io.results import read_json
+from crustmag._model.prediction import Prediction
 from crustmag._runs.finished_run import is_run_folder, load_run
 from crustmag._runs.province_layer import read_province_layer
 
@@ -32,7 +35,8 @@ class Body(NamedTuple):
 class Offer:
     """`basis` has the scores of the model that the results of `command` were made from.
 
-    `rows` are cells of the province table. A `fit` is its fit.json, with its run's `score`.
+    `rows` are cells of the province table. A `fit` is its fit.json, with its run's `score`. With
+    `if_significant`, only those rows are taken that the data favour.
     """
 
     command: str
@@ -42,11 +46,18 @@ class Offer:
     rows: dict[str, dict[str, Any]] = field(default_factory=dict)
     fit: Record | None = None
     notes: list[str] = field(default_factory=list)
+    if_significant: bool = False
+
+    @property
+    def sets_thickness(self) -> bool:
+        return any("thickness" in row for row in self.rows.values())
 
     @property
     def title(self) -> str:
         if self.fit:
             return "the fit"
+        if self.sets_thickness:
+            return f"the thickness model of {len(self.rows):,} province{'s' * (len(self.rows) > 1)}"
         if self.rows:
             return f"{len(self.rows):,} suggested multiplier{'s' * (len(self.rows) > 1)}"
         ranks = [str(body.rank) for body in self.bodies]
@@ -89,33 +100,17 @@ def offer_proposals(folder: Path, chosen: Sequence[str], given: Record) -> Offer
 
 
 def offer_suggestions(folder: Path, names: Sequence[str], top: int | None) -> Offer:
-    if not is_run_folder(folder):
-        raise _lacking(folder, "run", "run")
-    run = load_run(str(folder), folder)
-    rows = {name_key(row["name"]): row for row in run.provinces.rows}
-    if not rows:
-        raise InputError(f"{folder}: is the run of a ready VIS grid, which has no provinces.")
+    run = _run_with_provinces(folder)
     worthwhile = [
         row
-        for row in sorted(rows.values(), key=lambda row: row.get("rank", len(rows)))
+        for row in sorted(run.provinces.rows, key=lambda row: row.get("rank", math.inf))
         if row.get("resolved") and row.get("misfit_removed") and not row.get("locked")
     ]
-    chosen, problems = worthwhile[: top or 0], Problems()
-    if top and not chosen:
-        problems.add(f"{folder}: no province has a suggestion that the data resolve.")
-    for key, name in {name_key(name): name for name in names}.items():
-        if key not in rows:
-            cure = did_you_mean(name, [row["name"] for row in rows.values()])
-            problems.add(f'{folder}: has no province "{name}".{cure}')
-        elif rows[key].get("locked"):
-            problems.add(f"{name}: is locked. Clear `locked` in its row, and run again.")
-        elif "suggested_multiplier" not in rows[key]:
-            problems.add(f"{name}: has no VIS on the map, and so no suggestion.")
-        else:
-            chosen.append(rows[key])
-    problems.raise_if_any()
+    if top and not worthwhile:
+        raise InputError(f"{folder}: no province has a suggestion that the data resolve.")
+    chosen = worthwhile[:top] if top else _named(run, folder, names, "suggested_multiplier")
     score = run.score
-    mark = f"suggested from {score['observed']} ({_tag(score['misfit'], score['correlation'])})"
+    mark = f"{_use('suggested', score)} ({_tag(score['misfit'], score['correlation'])})"
     cells = {
         row["name"]: {
             "multiplier": significant(row.get("multiplier", 1.0) * row["suggested_multiplier"], 4),
@@ -135,6 +130,41 @@ def offer_suggestions(folder: Path, names: Sequence[str], top: int | None) -> Of
     return Offer("run", run.provenance, score, rows=cells, notes=notes)
 
 
+def offer_thickness(folder: Path, names: Sequence[str]) -> Offer:
+    """Without names, that of each province where another model lowers the misfit, best first."""
+
+    def gain(row: Record) -> float:
+        return -float(row.get(f"misfit_change_{row.get('best_thickness_model')}", 0.0))
+
+    run = _run_with_provinces(folder)
+    if not any("best_thickness_model" in row for row in run.provinces.rows):
+        raise InputError(
+            f"{folder}: has only one thickness model, so there is nothing to choose from. Add "
+            "others to the config, as in `thickness_models: {crust1: crust1}`, and run again."
+        )
+    unlocked = [row for row in run.provinces.rows if not row.get("locked")]
+    rows = _named(run, folder, names, "best_thickness_model") if names else unlocked
+    rows = sorted(rows, key=gain, reverse=True)
+    mark = str(_use("chosen", run.score))
+    cells = {
+        row["name"]: {"thickness": row["best_thickness_model"], "derived": mark}
+        for row in rows
+        if gain(row) > 0
+    }
+    notes = [
+        f"{row['name']}: already has its best thickness model, {row['best_thickness_model']}."
+        for row in rows
+        if names and row["name"] not in cells
+    ]
+    if not cells:
+        raise InputError(
+            *notes or [f"{folder}: each province already has its best thickness model."]
+        )
+    return Offer(
+        "run", run.provenance, run.score, rows=cells, notes=notes, if_significant=not names
+    )
+
+
 def offer_fit(folder: Path) -> Offer:
     fitted = folder if (folder / "fit.json").is_file() else folder / "fit"
     if not (fitted / "fit.json").is_file():
@@ -142,7 +172,7 @@ def offer_fit(folder: Path) -> Offer:
     fit = _read(fitted / "fit.json", "provinces", "prior", "correlation_held_out")
     run = load_run(str(fitted), folder)
     shared = {  # Numbers get no more digits than a spreadsheet keeps.
-        "derived": f"fitted to {run.score['observed']} ({_tag(fit['provinces'], fit['prior'])})",
+        "derived": f"{_use('fitted', run.score)} ({_tag(fit['provinces'], fit['prior'])})",
         "correlation_held_out": significant(fit["correlation_held_out"], 9),
     }
     cells = {
@@ -151,6 +181,34 @@ def offer_fit(folder: Path) -> Offer:
     }
     whole = fit | {"score": run.score}
     return Offer("fit", run.provenance, fit["prior"], rows=cells, fit=whole)
+
+
+def _run_with_provinces(folder: Path) -> Prediction:
+    if not is_run_folder(folder):
+        raise _lacking(folder, "run", "run")
+    if not (run := load_run(str(folder), folder)).provinces.rows:
+        raise InputError(f"{folder}: is the run of a ready VIS grid, which has no provinces.")
+    return run
+
+
+def _named(run: Prediction, folder: Path, names: Sequence[str], needed: str) -> list[Record]:
+    """The rows of these provinces, each of which must be unlocked and have the column `needed`."""
+    rows = {name_key(row["name"]): row for row in run.provinces.rows}
+    wanted, problems = {name_key(name): name for name in names}, Problems()
+    for key, name in wanted.items():
+        if key not in rows:
+            cure = did_you_mean(name, [row["name"] for row in rows.values()])
+            problems.add(f'{folder}: has no province "{name}".{cure}')
+        elif rows[key].get("locked"):
+            problems.add(f"{name}: is locked. Clear `locked` in its row, and run again.")
+        elif needed not in rows[key]:
+            problems.add(f"{name}: has no VIS on the map, and so no suggestion.")
+    problems.raise_if_any()
+    return [rows[key] for key in wanted]
+
+
+def _use(step: str, score: Record) -> Use:
+    return Use(step, score["observed"], (score["degrees"][0], score["degrees"][1]))
 
 
 def _parse_ranks(chosen: Sequence[str], known: Sequence[int]) -> list[int]:

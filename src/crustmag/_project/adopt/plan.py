@@ -12,7 +12,6 @@ import numpy as np
 from crustmag._base.errors import InputError
 from crustmag._config import sources
 from crustmag._config.load import load_config
-from crustmag._geology.description import Rule
 from crustmag._geology.features import name_key
 from crustmag._io.checksums import checksum
 from crustmag._model.fitted import is_marked
@@ -22,6 +21,8 @@ from crustmag._project.adopt.journal import LISTED_UNDER, Adoption, Step, histor
 from crustmag._project.adopt.layer import OUTLINE
 from crustmag._project.adopt.offers import Body, Offer
 from crustmag._project.adopt.project import Project
+from crustmag._project.adopt.rows import is_adopted, rows_to_write
+from crustmag._project.adopt.thickness import with_significance
 from crustmag._project.adopt.trial import MEASURES, State, Trial
 from crustmag._project.adopt.unfinished import cut_short
 from crustmag._studies.region.scores import cells_within
@@ -52,14 +53,16 @@ def plan_adoption(project: Project, offer: Offer, *, force: bool = False) -> Pla
     offer = _without_adopted(offer, now)
     if not force:
         _refuse_stale(project, offer, trial)
+    if offer.sets_thickness:
+        offer = with_significance(offer, trial.inputs)
 
     steps = []
     if offer.bodies:
         layer = project.layer(own)
         steps.append(_step(layer, _features(offer.bodies, now, layer.options.get("name"))))
     if offer.rows:
-        table = project.table(own)
-        steps.append(_step(table, _earlier_fit(offer, now, table) | offer.rows))
+        table = project.table(own).with_thickness() if offer.sets_thickness else project.table(own)
+        steps.append(_step(table, rows_to_write(offer, table, now.assembly.legend.tables)))
     settings = _settings(offer, now)
     keys = {LISTED_UNDER[type(one.editor)]: [one.editor.path.name] for one in steps if one.is_new}
     if entries := {
@@ -97,17 +100,22 @@ def _without_adopted(offer: Offer, now: State) -> Offer:
     """The marks in the project's files tell, so what the user has deleted can be taken again."""
     legend = now.assembly.legend
     drawn = {feature.attributes.get("derived"): feature.name for feature in legend.features}
-    listed = {(name_key(rule.name), rule.description.derived) for rule in legend.tables.rules}
-    rows = {n: row for n, row in offer.rows.items() if (name_key(n), row["derived"]) not in listed}
+    offered = {name_key(name): cells for name, cells in offer.rows.items()}
+    listed = {
+        key
+        for rule in legend.tables.rules
+        if (key := name_key(rule.name)) in offered and is_adopted(offered[key], rule.description)
+    }
+    rows = {name: cells for name, cells in offer.rows.items() if name_key(name) not in listed}
     bodies = [body for body in offer.bodies if body.attributes["derived"] not in drawn]
     said = [
         f'Proposal {body.rank} is already adopted, as "{drawn[body.attributes["derived"]]}".'
         for body in offer.bodies
         if body.attributes["derived"] in drawn
     ]
-    said += [
-        f"{name}: this suggestion is already adopted." for name in offer.rows if name not in rows
-    ]
+    if not (offer.if_significant and rows):
+        taken = (name for name in offer.rows if name not in rows)
+        said += [f"{name}: this suggestion is already adopted." for name in taken]
     if said and offer.fit:
         if offer.fit.get("tests") == now.config.model_dump(mode="json")["tests"] and not rows:
             raise InputError("The fit is already adopted.")
@@ -168,20 +176,6 @@ def _features(bodies: Sequence[Body], now: State, name_fields: Sequence[str] | N
     return features
 
 
-def _earlier_fit(offer: Offer, now: State, table: Editor) -> dict[str, Any]:
-    """The rows to empty: a fit starts without the derived multipliers that are not locked."""
-
-    def dropped(rule: Rule) -> bool:
-        return is_marked(rule.description) and not rule.description.locked
-
-    if not offer.fit or not table.path.exists():
-        return {}
-    fitted = set(map(name_key, offer.rows))
-    rules = filter(dropped, now.assembly.legend.tables.rules)
-    names = [rule.name for rule in rules if rule.name and name_key(rule.name) not in fitted]
-    return {name: {} for name, entry in table.read(names).items() if entry}
-
-
 def _settings(offer: Offer, now: State) -> dict[str, Any]:
     """A fit's values of config keys, their marks and its tests."""
     fit, tree = offer.fit or {}, now.config.model_dump(mode="json")
@@ -195,11 +189,12 @@ def _settings(offer: Offer, now: State) -> dict[str, Any]:
 
 def _refuse_outranked(offer: Offer, then: State) -> None:
     provinces = then.assembly.legend.provinces
+    column = "thickness" if offer.sets_thickness else "multiplier"
     if lost := [
-        f"{name}: its polygon or a later row with a condition has a multiplier too. Clear that."
+        f"{name}: its polygon or a later row with a condition has a {column} too. Clear that."
         for name, row in offer.rows.items()
         if name_key(name) in provinces
-        and provinces[name_key(name)].description.multiplier != row["multiplier"]
+        and getattr(provinces[name_key(name)].description, column) != row[column]
     ]:
         raise InputError(*lost)
 
@@ -229,7 +224,7 @@ def _score_notes(offer: Offer, now: State, then: State) -> Iterator[str]:
         said = provinces[name_key(name)].description if name_key(name) in provinces else None
         if said and said.multiplier not in (None, 1) and not is_marked(said):
             yield (
-                f"{name}: your multiplier of {said.multiplier:g} becomes part of a derived one, so "
+                f"{name}: your multiplier of {said.multiplier:g} counts as derived from now on, so "
                 "a later fit starts from 1."
             )
     if offer.fit and not _is_same(then.score, offer.fit["score"]):

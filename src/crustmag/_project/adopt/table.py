@@ -1,4 +1,4 @@
-"""The multipliers in a user's province table."""
+"""The multipliers and thickness models in a user's province table."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -18,11 +18,19 @@ from crustmag._project.adopt.sheets import TextSheet, WorkbookSheet
 
 _COLUMNS = {**PROVINCE_COLUMNS, **UNIT_COLUMNS}
 _NUMBERS = ("multiplier", "correlation_held_out")
-_OURS = ("multiplier", "derived", "correlation_held_out")
 
 
 class TableEditor(Editor):
-    """An entry is a province's row, and its value has those of `_OURS` that are filled."""
+    """An entry is a province's row, and its value has those of `_columns` that are filled."""
+
+    @property
+    def _columns(self) -> tuple[str, ...]:
+        thickness = ("thickness",) if self.options.get("with_thickness") else ()
+        return ("multiplier", *thickness, "derived", "correlation_held_out")
+
+    def with_thickness(self) -> "TableEditor":
+        """One whose entries have the column `thickness` too."""
+        return replace(self, options={**self.options, "with_thickness": True})
 
     @staticmethod
     def create(path: Path) -> None:
@@ -35,7 +43,7 @@ class TableEditor(Editor):
         _, rows = self._parse()
         numbers = _numbers_by_name(rows)
         found = {name: numbers.get(name_key(name)) for name in names}
-        return {name: _entry(rows[at]) if at else None for name, at in found.items()}
+        return {name: self._entry(rows[at]) if at else None for name, at in found.items()}
 
     def renamed(self, entries: Entries, since: Path) -> dict[str, str]:
         """The present names of rows that had these marked entries, where there is no doubt.
@@ -51,9 +59,9 @@ class TableEditor(Editor):
         new = [rows[number] for key, number in _numbers_by_name(rows).items() if key not in known]
         found = {}
         for row in new:
-            entry = _entry(row)
+            entry = self._entry(row)
             names = [name for name in gone if entries[name] == entry]
-            if len(names) == 1 and sum(_entry(other) == entry for other in new) == 1:
+            if len(names) == 1 and sum(self._entry(other) == entry for other in new) == 1:
                 found[names[0]] = row.text("name")
         return found
 
@@ -67,7 +75,7 @@ class TableEditor(Editor):
             else WorkbookSheet(self.path, header.sheet, self.options.get("sheet"))
         )
         filled = {column for entry in entries.values() for column in entry or ()}
-        wanted = ["name", *(column for column in _OURS if column in filled)]
+        wanted = ["name", *(column for column in self._columns if column in filled)]
         columns = _add_columns(sheet, header, wanted)
         gone = []
         for name, entry in entries.items():
@@ -77,8 +85,8 @@ class TableEditor(Editor):
                 sheet.put(number, columns["name"], name)
             if number is None:
                 continue
-            now = _entry(rows[number]) if number in rows else {}
-            for column in _OURS:
+            now = self._entry(rows[number]) if number in rows else {}
+            for column in self._columns:
                 if (entry or {}).get(column) != now.get(column):
                     sheet.put(number, columns[column], (entry or {}).get(column))
             if entry is None and sum(map(bool, header.sheet.rows[number])) == len(now) + 1:
@@ -86,6 +94,12 @@ class TableEditor(Editor):
         for number in sorted(gone, reverse=True):
             sheet.remove_row(number)
         replace_content(self.path, sheet.content())
+
+    def _entry(self, row: Row) -> Mapping[str, Any]:
+        cells = {
+            one: row.number(one) if one in _NUMBERS else row.filled(one) for one in self._columns
+        }
+        return {column: value for column, value in cells.items() if value not in (None, "")}
 
     def _parse(self) -> tuple[Header, dict[int, Row]]:
         vocabulary = Vocabulary(_COLUMNS, ())
@@ -102,11 +116,6 @@ def _numbers_by_name(rows: Mapping[int, Row]) -> dict[str, int]:
         for number, row in rows.items()
         if not any(cell for column, cell in row.cells.items() if column.startswith("if_"))
     }
-
-
-def _entry(row: Row) -> Mapping[str, Any]:
-    cells = {name: row.number(name) if name in _NUMBERS else row.filled(name) for name in _OURS}
-    return {name: value for name, value in cells.items() if value not in (None, "")}
 
 
 def _add_columns(

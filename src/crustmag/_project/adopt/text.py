@@ -76,6 +76,9 @@ def _label(step: Step, name: str) -> str:
 
 
 def _change(step: Step, old: Any, new: Any) -> str:
+    if step.editor.options.get("with_thickness"):
+        before, after = ((entry or {}).get("thickness", "(blank)") for entry in (old, new))
+        return f"thickness {before} -> {after}"
     if isinstance(step.editor, TableEditor):
         before, after = ((entry or {}).get("multiplier", 1.0) for entry in (old, new))
         return f"multiplier {before:.4g} -> {after:.4g}"

@@ -35,12 +35,12 @@ class Trial:
     def __init__(self, project: Project, settings_of_results: Mapping[str, Any]) -> None:
         self._project = project
         self._measures = {key: settings_of_results[key] for key in MEASURES}
-        self._inputs = Inputs(load_config(project.file, self._measures))
-        self.now = _state(self._inputs)
+        self.inputs = Inputs(load_config(project.file, self._measures))
+        self.now = _state(self.inputs)
 
     def without_fit(self) -> dict[str, Any]:
         """The scores of the model that a fit starts from."""
-        start = replace(self._inputs, edits=Edits(multipliers=()))
+        start = replace(self.inputs, edits=Edits(multipliers=()))
         return start.scorer.score(start.coefficients).to_dict()
 
     def after(self, steps: Sequence[Step], settings: Mapping[str, Any]) -> tuple[list[Step], State]:
@@ -57,7 +57,7 @@ class Trial:
                 copies[str(step.editor.path)] = str(copy.path)
             tree = load_config(self._project.file, overrides | self._measures).model_dump()
             tree = map_sources(tree, lambda source, _: copies.get(source, source))
-            return taken, _state(self._inputs.with_config(Config.model_validate(tree)))
+            return taken, _state(self.inputs.with_config(Config.model_validate(tree)))
 
 
 def _state(inputs: Inputs) -> State:
