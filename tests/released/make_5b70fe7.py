@@ -53,6 +53,6 @@ crustmag("run", "--name", "initial")
 crustmag("run", "--name", "with basalt", "--note", "No gabbro.")
 crustmag("fit")
 for path in HOME.glob("results/iterations/*/field.nc"):
-    xarray.load_dataset(path).drop_encoding().coarsen(lat=20, lon=20).mean().to_netcdf(path)
+    xarray.load_dataset(path).drop_encoding().coarsen(lat=10, lon=10).mean().to_netcdf(path)
 with tarfile.open(Path(__file__).with_name("5b70fe7.tar.xz"), "w:xz") as archive:
     archive.add(HOME, "project", filter=small)
