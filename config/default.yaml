@@ -99,7 +99,7 @@ ensemble:
   ranges:
     susceptibility.rocks.*: { times: [0.5, 1.5] }
 
-propose: { count: 25 }
+propose: { count: 25, control: true }
 
 invert:
   min_degree: null # null is the first scored degree

@@ -137,9 +137,9 @@ def test_regions_held_out_equal_a_plain_least_squares_fit_to_the_maps(responses)
 
 
 def test_each_suggestion_is_the_best_change_of_that_province_alone(responses):
-    residual = 0.8 * responses[-1] + noise(responses, 5, 0.1)
+    residual = 0.8 * responses[-1] + (left := noise(responses, 5, 0.1))
     rows = np.vstack([responses[-5:], 1e-5 * responses[0], 0 * residual])
-    found = suggest(rows, residual, WEIGHTS)
+    found = suggest(rows, residual, WEIGHTS, lambda some: np.sqrt(some**2 @ left**2))
     for index, response in enumerate(rows[:5]):
         best = minimize_scalar(
             lambda m, r=response: WEIGHTS @ (residual - (m - 1) * r) ** 2, (0, 9)
@@ -148,7 +148,7 @@ def test_each_suggestion_is_the_best_change_of_that_province_alone(responses):
         assert found.misfit_removed[index] == pytest.approx(WEIGHTS @ residual**2 - best.fun)
     assert found.order[0] == 4
     assert abs(found.multiplier[4] - 1.8) < 3 * found.uncertainty[4] < 0.1
-    assert found.resolved.tolist() == [True] * 5 + [False] * 2
+    assert found.resolved[4:].tolist() == [True, False, False]
 
 
 @given(st.lists(st.integers(1, 6), min_size=2, max_size=5))

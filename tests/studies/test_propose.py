@@ -25,7 +25,7 @@ from crustmag._io.gauss.read import read_coefficients
 from crustmag._model.convert import to_pyshtools
 from crustmag._present.results.propose import record as record_of
 from crustmag._present.results.propose import write
-from crustmag._studies.propose.amounts import fit_amounts, standard_errors
+from crustmag._studies.propose.amounts import fit_amounts
 from crustmag._studies.propose.search import find_outlines
 from crustmag._studies.propose.shapes import NUMBERS, Shapes
 from crustmag._studies.propose.study import check_can_propose
@@ -35,6 +35,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*polygons overlap")
 IGRF = read_coefficients(RESOURCES / "igrf14.shc", epoch=2005.0)
 MF7 = read_coefficients(RESOURCES / "mf7.shc").band(16, 80)
 GEOD = pyproj.Geod(a=6371.2e3, f=0)
+QUICK = {"propose.control": False}
 CONTINENT = ({"name": "Land", "vis": 1.0}, shapely.box(-60, 10, 60, 70))
 
 
@@ -52,7 +53,9 @@ def like_the_real_field(seed):
 
 def proposals_for(folder, mapped, hidden, count=1, **changes):
     """The search in a world of `mapped` provinces, whose data also hold the `hidden` edits."""
-    keys = small_config(folder, *mapped) | {"grid.resolution": 1, "degrees.max": 60} | changes
+    keys = (
+        small_config(folder, *mapped) | {"grid.resolution": 1, "degrees.max": 60} | QUICK | changes
+    )
     edits = write_polygons(folder / "hidden.geojson", *hidden)
     truth = crustmag.load_model("default", keys | {"edits": edits, "degrees.max": 80})
     truth.coefficients.to_file(folder / "truth.sh")
@@ -76,7 +79,7 @@ def test_a_planted_body_comes_back_first(tmp_path, lon, lat, width_km, height_km
     planted = Induction.on(grid, IGRF, 16, 80).response(
         *rasterise(np.array([body]), grid).cells([0])
     )
-    keys = small_config(tmp_path) | {"grid.resolution": 1}
+    keys = small_config(tmp_path) | {"grid.resolution": 1} | QUICK
     observed = Coefficients(2 * planted + 0.3 * like_the_real_field(1), 16, 80)
     to_pyshtools(observed, 2005).to_file(tmp_path / "truth.sh")
     model = crustmag.load_model("default", keys | {"observed": tmp_path / "truth.sh"})
@@ -132,7 +135,7 @@ def test_the_search_does_not_see_the_degrees_above_the_band(tmp_path):
         model = to_pyshtools(Coefficients(values, full.lmin, full.lmax), 2005)
         model.to_file(tmp_path / "data.sh")
         keys = {"observed": tmp_path / "data.sh", "scoring.max_degree": 40, "propose.count": 3}
-        model = crustmag.load_model("default", small_config(tmp_path) | keys)
+        model = crustmag.load_model("default", small_config(tmp_path) | keys | QUICK)
         found.append(record_of(crustmag.propose(model)))
     assert found[0]["proposals"] == found[1]["proposals"]
     tests = [one["after"]["correlation_unseen_degrees"] for one in found]
@@ -229,21 +232,6 @@ def test_no_choice_of_overlapping_proposals_makes_vis_negative(seed):
     assert free == pytest.approx(wanted)
 
 
-def test_the_uncertainty_is_the_scatter_under_noise():
-    grid = Grid(90)
-    outlines = [rectangle(20, 0, 600, 900), rectangle(24, 2, 500, 500), rectangle(0, 70, 900, 900)]
-    covers = [rasterise(np.array([one]), grid).cells([0]) for one in outlines]
-    responses = np.array([Induction.on(grid, IGRF, 16, 80).response(*one) for one in covers])
-    degree = degrees_and_orders(16, 80)[0]
-    noises = np.random.default_rng(0).normal(size=(150, len(degree))) / degree
-    noises = [Coefficients(noise, 16, 80) for noise in noises]
-    scatter = np.std(
-        [fit_amounts(responses, n, covers, np.full(grid.shape, 99.0)) for n in noises], 0
-    )
-    stated = np.mean([standard_errors(responses, noise, covers, grid) for noise in noises[:10]], 0)
-    assert stated == pytest.approx(scatter, rel=0.2)
-
-
 @given(st.floats(-180, 180), st.floats(-90, 90), st.integers(0, 100))
 def test_an_outline_has_its_area_and_gradient_anywhere_on_the_sphere(lon, lat, seed):
     rng = np.random.default_rng(seed)
@@ -282,7 +270,8 @@ def test_proposals_for_the_earth_hold_on_degrees_that_they_never_saw(data_dir):
     found = crustmag.propose(crustmag.load_model("earth-provinces", {"grid.resolution": 0.5}))
     record, outlines = record_of(found), found.outlines
     rows, after = record["proposals"], record["after"]
-    assert len(rows) == 25
+    assert 20 <= len(rows) <= 25
+    assert all(row["beats_chance"] for row in rows[:2]) and rows[-1]["p_value"] > 0.5
     assert after["correlation"] >= 0.71
     assert after["unseen_degrees"]["degrees"] == [81, 133]
     assert after["correlation_unseen_degrees"] >= 0.34

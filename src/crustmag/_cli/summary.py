@@ -86,7 +86,7 @@ def _proposal_lines(found: Record) -> Iterator[str]:
         yield ""
         scores = [(f"  {label}", *values) for label, *values in proposals.score_rows(found)]
         yield from _aligned([("With all of them", "before", "after"), *scores])
-    yield _wrapped(proposals.judgement(found))
+    yield _wrapped(f"{proposals.judgement(found)} {proposals.against_chance(found)}")
 
 
 def _score_lines(outcome: Outcome) -> list[str]:

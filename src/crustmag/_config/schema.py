@@ -263,6 +263,7 @@ class Ensemble(Section):
 
 class Propose(Section):
     count: Annotated[Whole, Field(ge=1, le=MAX_PROPOSALS)]
+    control: bool = True
 
 
 class Invert(Section):

@@ -23,7 +23,7 @@ _ATTRIBUTES = {
     **{"residual_removed": float, "misfit_removed": float, "correlation_gain": float},
     **{"lon": float, "lat": float, "area_km2": float, "touches": object, "follows": object},
     **{"crust_km": float, "implied_si": float, "candidates": object, "beyond_rocks": bool},
-    **{"note": object, "derived": object},
+    **{"note": object, "derived": object, "p_value": float, "beats_chance": bool},
 }
 
 
@@ -62,6 +62,8 @@ def write(found: Proposals, layer: Path, summary: Path, provenance: dict[str, An
         for one in found.proposals
     ]
     columns = {name: np.array([r[name] for r in rows], kind) for name, kind in _ATTRIBUTES.items()}
+    if not found.inputs.config.propose.control:
+        del columns["p_value"], columns["beats_chance"]
     style = {"proposals": styles.proposals()}
     write_layers(layer, [StyledLayer("proposals", columns, list(found.outlines), style)])
     write_json(summary, record(found) | {"provenance": provenance})

@@ -50,7 +50,7 @@ def score_change(proposals: Record) -> str:
 
 def judgement(proposals: Record) -> str:
     if not proposals["proposals"]:
-        return "The search found no body that would lower the misfit."
+        return "The search found no body that the data resolve."
     seen = "The search saw degrees {}–{}".format(*proposals["searched_degrees"])
     if not _is_tested(proposals):
         return (
@@ -60,6 +60,18 @@ def judgement(proposals: Record) -> str:
     gain = proposals["after"][_UNSEEN] - proposals["before"][_UNSEEN]
     found = "the proposals gain there too" if gain >= SAME_CORRELATION else "it shows no gain"
     return f"{seen} alone, so the unseen ones are the test: {found}."
+
+
+def against_chance(proposals: Record) -> str:
+    """Empty if the proposals were not held against random crust."""
+    rows = [row for row in proposals["proposals"] if row.get("beats_chance") is not None]
+    rivals = "the best bodies that the search finds in random crust"
+    strong = sum(row["beats_chance"] for row in rows)
+    if not strong:
+        return f"No proposal beats {rivals}, so none stands out from chance." if rows else ""
+    subject = "The first beats" if strong == 1 else f"The first {strong} beat"
+    rest = " Bodies as weak as the others arise by chance too." * (strong < len(rows))
+    return f"{subject} {rivals}.{rest}"
 
 
 def advise(proposals: Record) -> list[Advice]:

@@ -1,13 +1,13 @@
 """Where to look next: what a change of each province alone would do to the misfit."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from crustmag._base.arrays import Array, Indices
 
-# The data cannot resolve a province if they cannot tell its present VIS from none at all.
-_RESOLVED_UNCERTAINTY = 1.0
+RESOLVED_ERRORS = 2  # The data resolve a change of at least this many standard errors.
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,9 @@ class Suggestions:
 
     @property
     def resolved(self) -> np.ndarray:
-        return self.uncertainty < _RESOLVED_UNCERTAINTY
+        """With an error of 1 or more, the data cannot even tell the present VIS from none."""
+        differs = np.abs(self.multiplier - 1) > RESOLVED_ERRORS * self.uncertainty
+        return differs & (self.uncertainty < 1)
 
     @property
     def order(self) -> Indices:
@@ -29,19 +31,20 @@ class Suggestions:
         return np.lexsort((-self.misfit_removed, ~self.resolved))
 
 
-def suggest(responses: Array, residual: Array, weights: Array) -> Suggestions:
+def suggest(
+    responses: Array, residual: Array, weights: Array, errors_of: Callable[[Array], Array]
+) -> Suggestions:
     """One-parameter least squares for each row of `responses`, under the misfit's `weights`.
 
-    The standard error takes what is then left of the residual as noise, spread evenly over the
-    weighted coefficients.
+    `errors_of` gives the standard error of each row of a matrix times the residual.
     """
-    power, overlap = responses**2 @ weights, responses @ (weights * residual)
+    weighted = responses * weights
+    power, overlap = np.einsum("ij,ij->i", weighted, responses), weighted @ residual
     misfit = float(weights @ residual**2)
     power = np.where(power > 1e-20 * max(misfit, 1e-10), power, np.nan)
     change = np.maximum(overlap / power, -1.0)
     removed = 2 * change * overlap - change**2 * power
-    noise = np.maximum(misfit - removed, 0.0) / max(np.count_nonzero(weights) - 1, 1)
-    return Suggestions(1 + change, np.sqrt(noise / power), np.nan_to_num(removed))
+    return Suggestions(1 + change, errors_of(weighted) / power, np.nan_to_num(removed))
 
 
 def misfit_changes(changes: Array, residual: Array, weights: Array) -> Array:

@@ -9,13 +9,17 @@ import numpy as np
 import shapely
 
 from crustmag._base.arrays import Array
+from crustmag._model.inputs import Inputs
 from crustmag._model.model import Model, inputs_of
 from crustmag._model.province_table import INPUT_COLUMNS, Row, province_inputs, province_outlines
 from crustmag._model.stamps import own_files
 from crustmag._studies.diagnose.columns import compare_thickness, local_means, rock_limits
-from crustmag._studies.diagnose.ranking import suggest
+from crustmag._studies.diagnose.ranking import Suggestions, suggest
 from crustmag._studies.diagnose.sliders import Sliders, transform_provinces
 from crustmag._studies.result import Result
+from crustmag._studies.unmapped.errors import coarse_process, province_errors
+from crustmag._studies.unmapped.posterior import condition
+from crustmag._studies.unmapped.prior import is_oceanic
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -64,8 +68,8 @@ def diagnose(model: Model) -> Diagnosis:
     sliders, responses = transform_provinces(
         linear, inputs.induction(config.scored_degrees), scorer
     )
-    residual, counted = scorer.residual(inputs.coefficients), scorer.misfit_weights > 0
-    found = suggest(responses, residual.values[counted], scorer.misfit_weights[counted])
+    residual = scorer.residual(inputs.coefficients)
+    found = _suggestions(inputs, responses, residual.values)
     limits, (means, thickness) = rock_limits(linear, inputs.crust), local_means(inputs, residual)
     columns = {
         "layer": [province.layer for province in linear.provinces],
@@ -94,3 +98,16 @@ def diagnose(model: Model) -> Diagnosis:
     outlines = province_outlines(linear, inputs.world.mosaic.geometries) if inputs.world else []
     outlines, files = [outlines[at] for at in found.order], own_files(config.model_dump())
     return Diagnosis([*INPUT_COLUMNS, *columns], rows, outlines, sliders, thickness, files)
+
+
+def _suggestions(inputs: Inputs, responses: Array, residual: Array) -> Suggestions:
+    scorer, counted = inputs.scorer, inputs.scorer.misfit_weights > 0
+
+    def errors_of(estimators: Array) -> Array:
+        if not len(estimators):  # A ready VIS grid has no provinces.
+            return np.zeros(0)
+        posterior = condition(coarse_process(inputs), residual)
+        has_offset = ~is_oceanic(inputs.linear)
+        return province_errors(posterior, estimators, scorer.misfit_degrees, has_offset)
+
+    return suggest(responses, residual[counted], scorer.misfit_weights[counted], errors_of)

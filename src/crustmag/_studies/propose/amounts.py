@@ -7,32 +7,36 @@ import numpy as np
 from scipy.optimize import lsq_linear
 
 from crustmag._base.arrays import Array
-from crustmag._base.grid import Grid
-from crustmag._base.places import cell_centres, unit_vectors
-from crustmag._field.coefficients import Coefficients, degrees_and_orders
-from crustmag._field.harmonics import vertical_field
+from crustmag._field.coefficients import Coefficients
 from crustmag._field.scores import vertical_field_weights
 from crustmag._geology.rasterise import Geometries, rasterise
 from crustmag._model.inputs import Inputs
 from crustmag._model.missing import ALTITUDE_KM
 from crustmag._sources.linear import Patch
-from crustmag._studies.diagnose.ranking import misfit_changes
+from crustmag._studies.diagnose.ranking import RESOLVED_ERRORS, misfit_changes
+from crustmag._studies.unmapped.errors import errors_of_means
+from crustmag._studies.unmapped.posterior import condition
+from crustmag._studies.unmapped.prior import shares_on
+from crustmag._studies.unmapped.process import Process
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Outlines on the model's grid. `responses` are of 1 SI km, and `amounts` in SI km."""
+    """Outlines on the model's grid, with their `responses` to 1 SI km.
+
+    `amounts` and their standard `errors` are in SI km.
+    """
 
     outlines: Geometries
     covers: list[Patch]
     responses: Array
     amounts: Array
+    errors: Array
 
     def take(self, chosen: np.ndarray) -> "Candidates":
         covers = [self.covers[index] for index in chosen]
-        return Candidates(
-            self.outlines[chosen], covers, self.responses[chosen], self.amounts[chosen]
-        )
+        numbers = self.responses[chosen], self.amounts[chosen], self.errors[chosen]
+        return Candidates(self.outlines[chosen], covers, *numbers)
 
     @property
     def fields(self) -> Array:
@@ -46,15 +50,17 @@ class Candidates:
         )
 
 
-def fit_candidates(inputs: Inputs, outlines: Geometries, residual: Coefficients) -> Candidates:
-    """Those that add any VIS, by the residual that each removes alone."""
+def fit_candidates(
+    inputs: Inputs, outlines: Geometries, residual: Coefficients, process: Process
+) -> Candidates:
+    """Those whose VIS the data resolve, by the residual that each removes alone."""
     config, induction = inputs.config, inputs.induction((residual.lmin, residual.lmax))
     covers = [
         rasterise(one, inputs.grid, config.grid.method).cells([0]) for one in outlines[:, None]
     ]
     responses = np.array([induction.response(*cover) for cover in covers])
-    bodies = Candidates(outlines, covers, responses, np.zeros(len(covers)))
-    bodies = bodies.take(np.flatnonzero([len(cells) for cells, _ in covers]))
+    bodies = Candidates(outlines, covers, responses, *np.zeros((2, len(covers))))
+    bodies = _resolved(bodies.take(np.flatnonzero([len(c) for c, _ in covers])), residual, process)
     if not bodies.covers:
         return bodies
     amounts = fit_amounts(bodies.responses, residual, bodies.covers, inputs.vis)
@@ -62,6 +68,22 @@ def fit_candidates(inputs: Inputs, outlines: Geometries, residual: Coefficients)
     bodies = replace(bodies, amounts=np.trunc(1e3 * amounts / config.scale) / 1e3 * config.scale)
     order = np.argsort(-bodies.residual_removed(residual))
     return bodies.take(order[bodies.amounts[order] != 0])
+
+
+def _resolved(bodies: Candidates, residual: Coefficients, process: Process) -> Candidates:
+    """With their errors, and without those whose unbounded amount may be zero."""
+    posterior, grid = condition(process, residual.values), process.prior.grid
+    while bodies.covers:
+        weighted = bodies.responses * fit_weights(residual)
+        estimators = np.linalg.pinv(weighted @ bodies.responses.T, hermitian=True) @ weighted
+        each = [[index] for index in range(len(estimators))]
+        shares = shares_on(rasterise(bodies.outlines, grid), each, grid)
+        bodies = replace(bodies, errors=errors_of_means(posterior, estimators, shares))
+        kept = np.abs(estimators @ residual.values) > RESOLVED_ERRORS * bodies.errors
+        if kept.all():
+            break
+        bodies = bodies.take(np.flatnonzero(kept))
+    return bodies
 
 
 def fit_weights(residual: Coefficients) -> Array:
@@ -94,31 +116,3 @@ def fit_amounts(
         lowest[index] = np.clip(amounts[index], -room[cells].min(), 0.0)
         room[cells] += lowest[index]
     return solve(lowest)
-
-
-def standard_errors(
-    responses: Array, left: Coefficients, covers: Sequence[Patch], grid: Grid
-) -> Array:
-    """Of the amounts, for the outlines as they are, if the residual that is `left` is noise.
-
-    That noise has the residual's own power in each degree, and its strength round each body.
-    """
-    weighted = responses * fit_weights(left)
-    estimator = np.linalg.pinv(weighted @ responses.T, hermitian=True) @ weighted
-    degree = degrees_and_orders(left.lmin, left.lmax)[0] - left.lmin
-    variances = (np.bincount(degree, left.values**2) / np.bincount(degree))[degree]
-    return np.sqrt(estimator**2 @ variances * _local_power(left, covers, grid))
-
-
-def _local_power(left: Coefficients, covers: Sequence[Patch], grid: Grid) -> Array:
-    """The mean square field within two shortest wavelengths of each body, over the globe's."""
-    coarse = Grid(left.lmax + 1)
-    squares = vertical_field(left, coarse, ALTITUDE_KM).ravel() ** 2
-    places = unit_vectors(cell_centres(coarse))
-    areas = np.repeat(coarse.cell_areas_km2, coarse.columns)
-    reach = np.cos(min(4 * np.pi / left.lmax, np.pi))
-    local = []
-    for cells, _ in covers:
-        some = unit_vectors(cell_centres(grid, cells[:: 1 + len(cells) // 50]))
-        local.append(np.average(squares, weights=areas * (places @ some.T >= reach).any(axis=1)))
-    return np.array(local) / max(np.average(squares, weights=areas), np.finfo(float).tiny)

@@ -1,6 +1,6 @@
 """What is said of each proposed body: its place, its effect, and the rocks that could make it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from crustmag._field.scores import correlation
 from crustmag._geology.features import name_key
 from crustmag._model.inputs import Inputs
 from crustmag._studies.diagnose.ranking import misfit_changes
-from crustmag._studies.propose.amounts import Candidates, fit_weights, standard_errors
+from crustmag._studies.propose.amounts import Candidates, fit_weights
 from crustmag._studies.propose.crust import Beneath, candidate_rocks, equivalent_susceptibility
 
 _LEAST_TOUCH = 0.02  # of a proposal's area
@@ -42,10 +42,16 @@ class Proposal:
     equivalent_si: float | None
     candidates: list[str]
     beyond_rocks: bool
+    p_value: float | None
+    beats_chance: bool | None
 
     @property
     def note(self) -> str:
         sentences = ["A hypothesis from the data, not mapped geology."]
+        if self.beats_chance:
+            sentences += ["It is stronger than the bodies that the search finds in random crust."]
+        elif self.beats_chance is not None:
+            sentences += ["The search finds bodies as strong as this in random crust too."]
         if self.beyond_rocks and self.add_vis < 0:
             sentences += [
                 "The data ask for less than no VIS here: reversed remanence may be the cause."
@@ -63,12 +69,14 @@ class Proposal:
         return " ".join(sentences)
 
 
-def describe(inputs: Inputs, bodies: Candidates, residual: Coefficients) -> list[Proposal]:
+def describe(
+    inputs: Inputs, bodies: Candidates, residual: Coefficients, by_chance: list[float]
+) -> list[Proposal]:
+    """`by_chance` is the `residual_removed` of the best body in each random crust, if any."""
     grid, scorer, crust, scale = inputs.grid, inputs.scorer, inputs.crust, inputs.config.scale
     induction, weights = inputs.induction(inputs.config.scored_degrees), fit_weights(residual)
-    left = replace(residual, values=residual.values - bodies.fields.sum(axis=0))
-    errors = standard_errors(bodies.responses, left, bodies.covers, grid)
-    refused = bodies.responses @ (weights * left.values) / (bodies.responses**2 @ weights)
+    left, errors = residual.values - bodies.fields.sum(axis=0), bodies.errors
+    refused = bodies.responses @ (weights * left) / (bodies.responses**2 @ weights)
     shares = bodies.residual_removed(residual)
     misfits = -misfit_changes(bodies.fields, residual.values, scorer.misfit_weights)
     observed, predicted = scorer.observed.values, scorer.observed.values - residual.values
@@ -91,6 +99,7 @@ def describe(inputs: Inputs, bodies: Candidates, residual: Coefficients) -> list
         # `refused` is what the bound on a deficit kept from the fit.
         if implied is not None and vis + refused[index] + 2 * errors[index] >= 0:
             rocks = candidate_rocks(implied, equivalent or implied, crust)
+        as_strong = sum(bool(share >= shares[index]) for share in by_chance)
         proposal = Proposal(
             rank=index + 1,
             name=_unique_name(lon, lat, taken),
@@ -116,6 +125,8 @@ def describe(inputs: Inputs, bodies: Candidates, residual: Coefficients) -> list
             equivalent_si=equivalent and significant(equivalent),
             candidates=rocks,
             beyond_rocks=not rocks,
+            p_value=(1 + as_strong) / (1 + len(by_chance)) if by_chance else None,
+            beats_chance=not as_strong if by_chance else None,
         )
         proposals.append(proposal)
     return proposals

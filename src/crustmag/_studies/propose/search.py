@@ -77,7 +77,7 @@ def find_outlines(
 ) -> Geometries:
     """Up to `count` outlines that explain `residual`, when added to the model's grid of `vis`."""
     search = _Search(residual, main_field, vis, settings)
-    bodies = Bodies(Shapes(np.zeros((0, 2)), np.zeros((0, NUMBERS)), search.unit), np.zeros(0))
+    bodies = search.none
     wanted = max(count + math.ceil(settings.spare * count), _FEWEST_TRIED)
     while (lacking := wanted - len(bodies.vis)) > 0:
         before = len(bodies.vis)
@@ -89,12 +89,22 @@ def find_outlines(
     return bodies.shapes.drawings()
 
 
+def best_share(residual: Coefficients, main_field: Coefficients, vis: Array) -> float:
+    """The share of the residual's mean square that the best body alone removes.
+
+    A short first round of the search finds that body: later rounds add only weaker ones.
+    """
+    search = _Search(residual, main_field, vis, Settings(steps=10))
+    return search.shares(search.fit(search.seeds(search.none, _FEWEST_TRIED // 2))).max(initial=0)
+
+
 class _Search:
     def __init__(
         self, residual: Coefficients, main_field: Coefficients, vis: Array, settings: Settings
     ) -> None:
         band = residual.lmin, residual.lmax
         self.unit = np.pi / max(residual.lmax, 40)
+        self.none = Bodies(Shapes(np.zeros((0, 2)), np.zeros((0, NUMBERS)), self.unit), np.zeros(0))
         self._grid = grid = Grid(3 * max(residual.lmax, 40))
         self._residual, self._settings = residual.values, settings
         self._weights = vertical_field_weights(*band, settings.altitude_km)
@@ -131,6 +141,12 @@ class _Search:
         return bodies.take(
             order[loss[order] > _NEGLIGIBLE * self._choice_weights @ self._residual**2]
         )
+
+    def shares(self, bodies: Bodies) -> Array:
+        """Of the residual's mean square, which each alone removes with its best VIS."""
+        fields, weights = self._fields(bodies, self._cover(bodies.shapes)), self._choice_weights
+        powers = (fields**2 @ weights) * (weights @ self._residual**2)
+        return (fields @ (weights * self._residual)) ** 2 / powers
 
     def fit(self, bodies: Bodies) -> Bodies:
         """All numbers of all bodies, by L-BFGS-B. Each body keeps its sign."""

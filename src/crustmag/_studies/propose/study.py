@@ -16,9 +16,11 @@ from crustmag._model.model import Model, inputs_of
 from crustmag._model.scoring import score_record
 from crustmag._sources.parts import Part, Product
 from crustmag._studies.propose.amounts import fit_candidates
+from crustmag._studies.propose.control import best_by_chance
 from crustmag._studies.propose.proposal import Proposal, describe
 from crustmag._studies.propose.search import find_outlines
 from crustmag._studies.result import Result
+from crustmag._studies.unmapped.errors import coarse_process
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -67,6 +69,7 @@ class Proposals(Result):
         lines = [f"{len(self.proposals)} proposals: hypotheses from the data, not mapped geology"]
         lines += [
             f"{one.rank}. {one.name}: {one.add_vis:+.2f} ± {one.uncertainty:.2f} SI km"
+            + ", beats chance" * bool(one.beats_chance)
             for one in self.proposals[:5]
         ]
         unseen = before.correlation_unseen_degrees, after.correlation_unseen_degrees
@@ -85,8 +88,11 @@ def propose(model: Model, count: int | None = None) -> Proposals:
     check_can_propose(inputs.config)
     residual = inputs.scorer.residual(inputs.coefficients)
     outlines = find_outlines(residual, inputs.main_field, inputs.vis, inputs.config.propose.count)
-    bodies = fit_candidates(inputs, outlines, residual)
-    proposals = describe(inputs, bodies, residual) if bodies.covers else []
+    process = coarse_process(inputs)
+    bodies, proposals = fit_candidates(inputs, outlines, residual, process), []
+    if bodies.covers:
+        by_chance = best_by_chance(process, inputs.vis) if inputs.config.propose.control else []
+        proposals = describe(inputs, bodies, residual, by_chance)
 
     # The scores with the proposals as edits, without painting the map again.
     legend, parts = inputs.legend, []

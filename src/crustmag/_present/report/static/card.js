@@ -12,10 +12,7 @@ const areaText = (shape) => `${Number(shape.area_km2.toPrecision(3)).toLocaleStr
 
 function advice(province) {
   const times = province.suggested_multiplier, best = suggestion(province).slice(2);
-  if (!province.resolved) return "Its field is too weak for the data to resolve, so it has no suggestion.";
-  if (Math.abs(times - 1) <= province.suggested_uncertainty) {
-    return `No change is called for: ${best} times its VIS fits best.`;
-  }
+  if (!province.resolved) return "The data resolve no change of its VIS, so it has no suggestion.";
   const what = province.add_vis == null ? "VIS" : "added VIS";
   return `Too ${times < 1 ? "strong" : "weak"}. Multiply its ${what} by ${best} ` +
     `to remove ${fixed(misfitShare(province), 1)}% of the misfit.`;
