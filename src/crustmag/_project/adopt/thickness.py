@@ -4,8 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from crustmag._base.errors import InputError
 from crustmag._geology.features import name_key
 from crustmag._model.inputs import Inputs
@@ -57,8 +55,7 @@ def favoured_choices(inputs: Inputs, choices: Mapping[str, str]) -> set[str]:
     positions = {name_key(one.name): at for at, one in enumerate(inputs.linear.provinces)}
     favoured = set()
     for model in models.keys() & choices.values():
-        everywhere = dict.fromkeys(models, np.nan_to_num(models[model]))
-        other = assembly.with_crust(replace(assembly.crust, thickness=everywhere))
+        other = assembly.with_crust(assembly.crust.all_from(model))
         changes = other.province_responses(induction) - present
         for name in choices:
             if choices[name] == model and name_key(name) in positions:
