@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from crustmag._field.scores import Scores
     from crustmag._model.model import Model, load_model
     from crustmag._present.results import plot, save
+    from crustmag._runs.field_sources import field
     from crustmag._runs.finished_run import load_run
     from crustmag._runs.steps import forward, run, score
     from crustmag._studies.calibrate import calibrate
@@ -34,6 +35,7 @@ __all__ = [
     "compare",
     "diagnose",
     "ensemble",
+    "field",
     "fit",
     "forward",
     "invert",
@@ -59,6 +61,7 @@ _HOMES = {
     "ensemble": "_studies.ensemble.study",
     "propose": "_studies.propose.study",
     "sweep": "_studies.sweep.study",
+    "field": "_runs.field_sources",
     "forward": "_runs.steps",
     "calibrate": "_studies.calibrate",
     "fit": "_studies.fit",

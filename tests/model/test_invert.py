@@ -160,6 +160,20 @@ def test_the_files_agree_with_one_another_and_are_marked(inversion, folder):
     assert float(rows["Tile 20 40"]["vis_sd"]) == inversion.provinces.loc["Tile 20 40", "vis_sd"]
 
 
+def test_the_field_at_points_has_errors_that_cover_the_truth(world, inversion, folder):
+    random = np.random.default_rng(0)
+    points = {"lon": random.uniform(-180, 180, 500), "lat": random.uniform(-80, 80, 500)}
+    asked = {"altitude_km": 50, "degrees": (16, 70)}
+    found = crustmag.field(inversion, points, **asked).table
+    truth = crustmag.field(inputs_of(world[0]).config.observed.path, points, **asked).table
+    for name in ("north", "east", "down", "total_field"):
+        assert 0.7 < np.std((found[name] - truth[name]) / found[f"{name}_sd"]) < 1.4
+    for stored in (folder, folder / "model.shc", folder / "vis.nc"):
+        np.testing.assert_allclose(crustmag.field(stored, points, **asked).table, found, atol=1e-3)
+    with pytest.raises(crustmag.InputError, match="Give its folder"):
+        crustmag.field(folder / "model_sd.shc", points, **asked)
+
+
 def test_saving_spares_other_files_of_the_same_names(inversion, tmp_path):
     (tmp_path / "provinces.csv").write_text("mine")
     with pytest.raises(crustmag.InputError, match="not an earlier inversion's"):

@@ -21,6 +21,7 @@ _COMMANDS = {
     "invert": "crustmag._cli.runs",
     "compare": "crustmag._cli.compare",
     "region": "crustmag._cli.region",
+    "field": "crustmag._cli.field",
     "adopt": "crustmag._cli.adopt",
     "check": "crustmag._cli.runs",
     "data": "crustmag._cli.data",

@@ -41,7 +41,7 @@ class FinishedRun(Prediction):
     @cached_property
     def main_field(self) -> Coefficients:
         try:
-            return read_main_field(load_config("default", self._settings("main_field", "epoch")))
+            return read_main_field(load_config("default", self.settings("main_field", "epoch")))
         except InputError as error:
             warn(f"{error} IGRF-14 stands in for that main field.")
             return read_main_field(load_config())
@@ -56,7 +56,7 @@ class FinishedRun(Prediction):
             return None
         return values
 
-    def _settings(self, *keys: str) -> dict[str, Any]:
+    def settings(self, *keys: str) -> dict[str, Any]:
         """These keys of the run's config, with the user's files where they now are."""
 
         def found(source: str, _: str) -> str:

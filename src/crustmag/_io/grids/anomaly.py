@@ -14,22 +14,27 @@ from crustmag._base.units import nanotesla_per
 if TYPE_CHECKING:
     from xarray import DataArray
 
-_NO_DATA, _NO_DATA_SPREAD = -99_999.0, 1.0  # Resampling in single precision blurs the mark.
+_NO_DATA, _NO_DATA_SPREAD = -99_999.0, 10_000.0  # Resampling blurs the mark, as in EMAG2.
 _LARGEST_MEDIAN_NT = 10_000  # The main field is stronger everywhere.
 
 
-def read_anomaly_grid(path: Path, variable: str | None = None) -> "DataArray":
+def read_anomaly_grid(source: "Path | DataArray", variable: str | None = None) -> "DataArray":
     """The total-field anomaly in nT on regular ascending (lat, lon), with NaN for no data."""
     from xarray import DataArray
 
     from crustmag._io.grids.formats import offline
     from crustmag._io.grids.lonlat import to_lonlat
+    from crustmag._io.grids.raster import to_raster
     from crustmag._io.grids.read import read_raster, variable_names
     from crustmag._io.grids.units import stated_unit
 
-    if variable is None and "total_field" in variable_names(path):
-        variable = "total_field"
-    raster = read_raster(path, variable=variable)
+    if isinstance(source, Path):
+        if variable is None and "total_field" in variable_names(source):
+            variable = "total_field"
+        path, raster = source, read_raster(source, variable=variable)
+    else:
+        path = Path("the grid")
+        raster = to_raster(source, path)
     unit = stated_unit(raster, nanotesla_per, "anomaly|field", "nT", path.name)
     if not (size := nanotesla_per(unit)):
         raise InputError(f'{path.name}: "{unit}" is not a unit of the field, such as nT.')

@@ -98,7 +98,11 @@ def write_netcdf(
 
 
 def write_geotiff(
-    path: Path, *bands: GridVariable, packed: bool = True, seen: Seen = UNSEEN
+    path: Path,
+    *bands: GridVariable,
+    packed: bool = True,
+    seen: Seen = UNSEEN,
+    tags: Mapping[str, str] | None = None,
 ) -> None:
     """Write a float64 GeoTIFF in EPSG:4326."""
     import rasterio
@@ -113,7 +117,7 @@ def write_geotiff(
         with memory.open("GTiff", columns, rows, *layout, "float64", np.nan, **packing) as file:
             file.descriptions = [band.long_name for band in bands]
             file.units = [band.units for band in bands]
-            file.update_tags(**seen.metadata())
+            file.update_tags(**{**(tags or {}), **seen.metadata()})
             for number, band in enumerate(bands, start=1):
                 file.write(band.values[::-1], number)
                 file.update_tags(number, **_statistics(band.values))

@@ -1,0 +1,112 @@
+"""`crustmag field`: the field at points or over a region, and scores against measurements."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from crustmag._base.errors import InputError
+from crustmag._cli.config import SET
+from crustmag._cli.region import LAYER, REGION_HELP, RESULTS
+
+_SOURCE_HELP = (
+    "SOURCE is a config, a run folder, an iteration, an inversion's folder, a coefficient file or "
+    "a dataset such as mf7."
+)
+
+
+@click.command(epilog=f"{_SOURCE_HELP}\n\n{REGION_HELP}")
+@click.argument("name", metavar="SOURCE")
+@click.option(
+    "--points",
+    metavar="FILE",
+    help="A table with lon, lat and either altitude_km (geodetic) or radius_km (geocentric).",
+)
+@click.option("--region", metavar="REGION", help="The area of a grid, or of the scores.")
+@click.option(
+    "--measured",
+    metavar="FILE",
+    help="Score against a table of anomalies, a total-field grid such as emag2, or a field model.",
+)
+@click.option(
+    "--out",
+    "-o",
+    required=True,
+    type=click.Path(path_type=Path, dir_okay=False),
+    metavar="FILE",
+    help="The result: .csv, .nc or, for a grid, .tif.",
+)
+@click.option(
+    "--altitude",
+    "altitude_km",
+    type=float,
+    metavar="KM",
+    help="Above the ellipsoid, for a grid or points without a height.  [default for a region: 400]",
+)
+@click.option("--radius", "radius_km", type=float, metavar="KM", help="In place of the altitude.")
+@click.option("--spacing", type=float, metavar="DEGREES", help="The size of a region's cells.")
+@click.option("--lmin", type=int, help="The lowest degree.  [default: the source's]")
+@click.option("--lmax", type=int, help="The highest degree.  [default: the source's]")
+@click.option(
+    "--epoch",
+    type=float,
+    metavar="YEAR",
+    help="Of the main field in total_field.  [default: the source's, or 2005]",
+)
+@click.option(
+    "--satellite",
+    metavar="FILE",
+    help="The model that is scored beside the source.  [default: the source's, or MF7]",
+)
+@click.option("--variable", help="Which variable or band of a measured grid holds the anomaly.")
+@click.option("--sheet", help="The sheet, if a table is a workbook that has several.")
+@LAYER
+@RESULTS
+@SET
+def field(
+    name: str,
+    out: Path,
+    lmin: int | None,
+    lmax: int | None,
+    results: Path,
+    assignments: tuple[str, ...],
+    **asked: Any,
+) -> None:
+    """Give the north, east, down and total field in nT, at any altitude.
+
+    \b
+    crustmag field earth --points stations.csv --out field.csv
+    crustmag field results --region 10/30/-5/15 --altitude 4 --out bangui.tif
+    crustmag field earth --measured emag2 --out emag2.nc
+    """
+    from crustmag._config.load import parse_assignments
+    from crustmag._present.results.field import check_holds_points, files_for, write_field
+    from crustmag._runs import field_sources
+    from crustmag._studies.field.measurements import measurement_file
+
+    targets = files_for(out, scored=asked["measured"] is not None)
+    if asked["points"] is not None:
+        check_holds_points(out)
+    overrides = parse_assignments(assignments)
+    source = field_sources.find_source(name, asked["epoch"], results, overrides)
+    named = [asked[key] for key in ("points", "region", "satellite")]
+    _refuse_to_overwrite(targets, [*source.files, measurement_file(asked["measured"]), *named])
+    result = field_sources.field(source, degrees=(lmin, lmax), **asked)
+    written = write_field(result, out)
+    click.echo(f"{result!r}\n\nWrote {', '.join(map(str, written))}.")
+
+
+def _refuse_to_overwrite(targets: list[Path], inputs: Iterable[Path | str | None]) -> None:
+    from os.path import exists, samefile
+
+    from crustmag._runs.finished_run import is_run_folder
+    from crustmag._runs.run_folder import GOALS, OPTIONAL_RESULTS
+
+    results = {*OPTIONAL_RESULTS, *(name for names in GOALS.values() for name in names)}
+    for target in filter(exists, targets):
+        if any(one and exists(one) and samefile(one, target) for one in inputs):  # noqa: PTH110, PTH121
+            raise InputError(f"{target}: is an input. Name another file with --out.")
+        for folder in filter(is_run_folder, target.absolute().parents[:2]):
+            if target.absolute().relative_to(folder).as_posix() in results:
+                raise InputError(f"{target}: is a result of a run. Name another file with --out.")

@@ -1,0 +1,120 @@
+"""The files and the figure of the field at points."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from crustmag._base.cells import Number
+from crustmag._base.errors import InputError
+from crustmag._io.atomic import atomic_path
+from crustmag._io.grids.netcdf_lock import NETCDF_LOCK
+from crustmag._io.grids.write import GridVariable, write_geotiff
+from crustmag._io.results import FORMAT, write_grids
+from crustmag._io.tables.write import write_table
+from crustmag._studies.field.result import Field
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TITLE = "Crustal magnetic field"
+_SUFFIXES = (".csv", ".nc", ".tif", ".tiff")
+_SIGNED_NUMBER = re.compile(r"[-+][\d.,]+([eE][-+]?\d+)?")
+_ROWS_PER_BLOCK = 50_000
+
+
+def plot(result: Field) -> "Figure":
+    """The measurements against the models, if there are any, or else maps of the components."""
+    from crustmag._present.figures.field import agreement_figure, components_figure
+    from crustmag._present.figures.style import paper_style
+
+    with paper_style():
+        return agreement_figure(result) if result.scores is not None else components_figure(result)
+
+
+def save(result: Field, folder: Path) -> list[Path]:
+    return write_field(result, folder / ("field_grid.nc" if result._sites.cells else "field.csv"))
+
+
+def files_for(path: Path, *, scored: bool) -> list[Path]:
+    """The values' file and, beside it, those of any scores."""
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path}: must end in .csv, .nc for netCDF, or .tif for GeoTIFF.")
+    beside = [path.with_name(f"{path.stem}_scores{end}") for end in (".csv", ".png")]
+    return [path, *beside] if scored else [path]
+
+
+def check_holds_points(path: Path) -> None:
+    if path.suffix.lower().startswith(".tif"):
+        raise InputError(f"{path}: a GeoTIFF holds a grid, not points. Name a .csv or .nc file.")
+
+
+def write_field(result: Field, path: Path) -> list[Path]:
+    """Write the values in the format of `path`'s ending, and any scores beside them."""
+    paths = files_for(path, scored=result.scores is not None)
+    if result._sites.cells is None:
+        check_holds_points(path)
+    with atomic_path(path) as scratch:
+        if path.suffix.lower() == ".csv":
+            _write_csv(result.table, scratch)
+        elif result._sites.cells is None:
+            _write_netcdf_points(result, scratch)
+        else:
+            _write_grid(result, scratch)
+    if result.scores is not None:
+        from crustmag._present.figures import style
+
+        with atomic_path(paths[1]) as scratch:
+            _write_csv(result.scores, scratch)
+        with atomic_path(paths[2]) as scratch, style.paper_style():
+            style.save(plot(result), scratch)
+    return paths
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    def rows() -> Iterator[tuple[object, ...]]:
+        for start in range(0, len(table), _ROWS_PER_BLOCK):
+            block = table.iloc[start : start + _ROWS_PER_BLOCK]
+            yield from zip(*(_cells(column) for _, column in block.items()), strict=True)
+
+    write_table(path, list(map(str, table.columns)), rows())
+
+
+def _cells(column: pd.Series) -> list[object]:
+    """A number that was kept as text, such as -5, is no formula to guard against."""
+    cells = column.astype(object).where(column.notna(), None).tolist()
+    if pd.api.types.is_numeric_dtype(column):
+        return cells
+    return [Number(c) if isinstance(c, str) and _SIGNED_NUMBER.fullmatch(c) else c for c in cells]
+
+
+def _write_grid(result: Field, path: Path) -> None:
+    assert result._sites.cells
+    window = result._sites.cells.window
+    grids = {
+        str(name): GridVariable(values.to_numpy(), str(name), "nT", window)
+        for name, values in result.grid.items()
+    }
+    if path.suffix.lower() == ".nc":
+        write_grids(path, grids, _TITLE, result._attributes())
+    else:
+        tags = {name: str(value) for name, value in result._attributes().items()}
+        write_geotiff(path, *grids.values(), tags=tags)
+
+
+def _write_netcdf_points(result: Field, path: Path) -> None:
+    import xarray
+
+    dataset = xarray.Dataset(attrs={"title": _TITLE, "crustmag_format": FORMAT})
+    for heading, column in result.table.items():
+        name = re.sub(r"\W+", "_", str(heading)).strip("_") or "column"
+        while name in dataset or name == "point" or (name in result._values and name != heading):
+            name += "_"
+        is_number = pd.api.types.is_numeric_dtype(column)
+        values = column.to_numpy(float) if is_number else column.astype(str).to_numpy(object)
+        units = {"units": "nT"} if heading in result._values else {}
+        dataset[name] = ("point", values, {"long_name": str(heading), **units})
+    with NETCDF_LOCK:
+        dataset.assign_attrs(result._attributes()).to_netcdf(path)

@@ -1,0 +1,1 @@
+"""The field where it is measured: at points or on a grid, and scored against measurements."""
