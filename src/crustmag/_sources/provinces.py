@@ -55,7 +55,7 @@ class Crust:
     def all_from(self, name: str) -> "Crust":
         """With one thickness model in place of every other, and no crust where it has no data."""
         thickness = dict.fromkeys(self.thickness, np.nan_to_num(self.thickness[name]))
-        magnetic = {other: self.magnetic[name] for other in self.magnetic}
+        magnetic = dict.fromkeys(self.magnetic, self.magnetic[name]) if self.magnetic else {}
         return replace(self, thickness=thickness, magnetic=magnetic)
 
 
