@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from crustmag._runs.finished_run import load_run
     from crustmag._runs.steps import forward, run, score
     from crustmag._studies.calibrate import calibrate
-    from crustmag._studies.compare.comparison import compare
+    from crustmag._studies.compare.study import compare
     from crustmag._studies.diagnose.study import diagnose
     from crustmag._studies.ensemble.study import ensemble
     from crustmag._studies.fit import fit
@@ -55,7 +55,7 @@ _HOMES = {
     "Model": "_model.model",
     "load_model": "_model.model",
     "load_run": "_runs.finished_run",
-    "compare": "_studies.compare.comparison",
+    "compare": "_studies.compare.study",
     "region": "_studies.region.study",
     "diagnose": "_studies.diagnose.study",
     "ensemble": "_studies.ensemble.study",

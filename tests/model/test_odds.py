@@ -39,6 +39,12 @@ def test_swapping_mirrors_the_answer(process):
     assert (there.amount, there.amount_sd, there.log_odds) == pytest.approx(mirrored)
 
 
+def test_a_free_direction_counts_for_no_model(process):
+    observed, a, b, other = fields(process, 4)
+    plain, moved = (weigh(process, observed + k * other, [a, b], other[None])[0, 1] for k in (0, 7))
+    assert vars(moved) == pytest.approx(vars(plain), rel=1e-3)
+
+
 def test_identical_models_have_no_amount(process):
     observed, a, b = fields(process, 3)
     assert weigh(process, observed, [a, a])[0, 1] == Odds(None, None, 0.0)

@@ -17,10 +17,14 @@ from crustmag._present.report.comparison_page import comparison_page
 from crustmag._present.text.comparison_text import comparison_text
 from crustmag._present.text.comparison_verdict import headline
 from crustmag._runs.finished_run import load_run
-from crustmag._studies.compare.comparison import compare as compare_models
 from crustmag._studies.compare.input_changes import input_changes
 
 EDITED = "<i>edited</i>"
+MISFIT = {"scoring.misfit_min": 50, "scoring.misfit_max": 60}
+
+
+def compare_models(*models, **options):
+    return crustmag.compare(*models, names=["A", "B"], **options)
 
 
 @pytest.fixture
@@ -75,14 +79,14 @@ def test_provinces_agree_with_the_runs_own_tables(refined):
         with (folder / "provinces.csv").open(encoding="utf-8") as file:
             rows = [row for row in csv.DictReader(file) if float(row["area_km2"]) > 3e5]
         large = {row["name"].removeprefix("'"): float(row["residual_rms_nt"]) for row in rows}
-        found = {row["name"]: row[column] for row in comparison.provinces.rows}
+        found = {row["name"]: row[column] for row in comparison.pair.provinces.rows}
         # The tables sample the residual on the model's 1° grid, and the comparison at 0.5°.
         assert {name: found[name] for name in large} == pytest.approx(large, rel=0.05)
     assert len(large) > 100
-    before, after = comparison.residuals.rms
-    gains = sum(row["gain"] for row in comparison.provinces.rows)
+    before, after = comparison.pair.residuals.rms
+    gains = sum(row["gain"] for row in comparison.pair.provinces.rows)
     assert gains == pytest.approx(100 * (1 - after**2 / before**2), rel=1e-6)
-    assert all(row["rms_after"] < row["rms_before"] for row in comparison.that_got("better"))
+    assert all(row["rms_after"] < row["rms_before"] for row in comparison.pair.that_got("better"))
     text = comparison_text(comparison)
     assert ": multiplier: 1 -> " in text
     assert all("held out" in line for line in text.splitlines() if "in sample" in line)
@@ -90,19 +94,18 @@ def test_provinces_agree_with_the_runs_own_tables(refined):
 
 def test_a_run_and_its_own_iteration_are_the_same(refined, compare):
     done = compare(refined / "results", EDITED)
-    assert "B scores the same as A" in done.stdout and "The inputs are the same." in done.stdout
+    assert "predict the same field" in done.stdout and "The inputs are the same." in done.stdout
     assert "0 got better, 0 got worse" in done.stdout
 
 
 def test_one_model_at_other_degrees_and_altitude_has_the_same_residual(initial, ready_grid):
     comparison = compare_models(initial, load_run(str(ready_grid), ready_grid))
-    residuals = comparison.residuals
+    residuals = comparison.pair.residuals
     assert (residuals.degrees, residuals.altitude_km) == ((18, 40), 450)
     np.testing.assert_allclose(*residuals.maps, atol=1e-4)
     assert residuals.same_observed
     text = comparison_text(comparison)
-    assert "The scores of A and B do not compare" in text
-    assert "over the outlines of initial" in text
+    assert "so they do not compare" in text and "over the outlines of A" in text
 
 
 def times(field, factor, plus=0.0):
@@ -117,7 +120,7 @@ def test_other_observed_field(initial):
 
 
 def test_no_degree_in_common(initial, tmp_path, open_page):
-    other = replace(initial, score=initial.score | {"degrees": [50, 80]})
+    other = crustmag.load_model("default", {"grid.resolution": 2, "degrees.min": 50} | MISFIT)
     page = tmp_path / "report.html"
     page.write_text(comparison_page(compare_models(initial, other)), encoding="utf-8")
     assert "share no degree (16–45 and 50–80)" in open_page(page, 360).inner_text(".notice")
@@ -169,36 +172,16 @@ def test_bad_runs_are_refused_together(refined, compare, tmp_path, name, content
     assert not (tmp_path / "comparison").exists()
 
 
-def scaled(run, factor):
-    """The same model at another strength, with the scores that follow."""
-    score = run.score
-    zero, best = score["misfit_zero_model"], score["best_scale"]
-    power = (score["misfit"] - zero) / (1 - 2 * best)
-    powers = [factor**2 * one for one in score["by_degree"]["predicted_power"]]
-    changed = {
-        "misfit": zero + power * factor * (factor - 2 * best),
-        "correlation": score["correlation"] * (factor > 0),
-        "by_degree": score["by_degree"] | {"predicted_power": powers},
-    }
-    return replace(run, score=score | changed, coefficients=times(run.coefficients, factor))
-
-
-@pytest.mark.parametrize("where", [None, "60/140/40/75"])
-@pytest.mark.parametrize(
-    ("factor", "verdict"),
-    [(0.001, "is only 0.001 times as strong"), (0, "a lower misfit only by its amplitude")],
-)
-def test_vanishing_is_not_praised(initial, where, factor, verdict):
-    comparison = compare_models(initial, scaled(initial, factor), region=where)
-    assert verdict in headline(comparison)
-    assert "from amplitude alone" in comparison_text(comparison)
+def test_a_weaker_copy_is_called_one(initial):
+    weak = replace(initial, coefficients=times(initial.coefficients, 0.001), vis=initial.vis / 1000)
+    assert "is only 0.001 times as strong" in comparison_text(compare_models(initial, weak))
 
 
 def test_noise_and_ripples_are_no_change(initial):
     noise = np.random.default_rng(0).normal(0, 0.001, initial.residual.values.shape)
     noisy = compare_models(
         initial, replace(initial, coefficients=times(initial.coefficients, 1, noise))
-    )
+    ).pair
     assert len(noisy.that_got("same")) == len(noisy.provinces.rows)
 
     model = crustmag.load_model("default", {"grid.resolution": 2, "degrees.max": 45})
@@ -208,7 +191,7 @@ def test_noise_and_ripples_are_no_change(initial):
     change = prediction_of(model).coefficients.values - before
     edited = compare_models(
         initial, replace(initial, coefficients=times(initial.coefficients, 1, change))
-    )
+    ).pair
     moved = np.array([row["outcome"] != "same" for row in edited.provinces.rows])
     assert 0 < moved.sum() < 100
     assert shapely.distance(edited.provinces.shapes[moved], box).max() < 50
@@ -231,12 +214,10 @@ ADOPTED = CALIBRATED | {"tuned": "adopted", "changed_since_tuning": True, "corre
         (with_unseen(0.1), CALIBRATED, "B fits better than A on regions held out"),
         (CALIBRATED, ADOPTED | with_unseen(0.3), "B fits better than A on unseen degrees 46–133"),
         (CALIBRATED, ADOPTED, "in sample, but no better on unseen degrees"),
-        (CALIBRATED, ADOPTED | with_unseen(), "no independent test covers both"),
-        (ADOPTED, ADOPTED | {"correlation": 0.8}, "in sample, but no better on unseen degrees"),
-        (CALIBRATED, CALIBRATED | {"correlation": 0.6}, "B fits better than A"),
+        (CALIBRATED, ADOPTED | with_unseen(), "There are no odds"),
         (
             with_unseen(),
-            with_unseen(correlation=0.9, correlation_held_out=0.01),
+            with_unseen(correlation=0.9, correlation_held_out=0.01, tuned="fitted"),
             "no better on coefficients",
         ),
     ],
@@ -246,13 +227,13 @@ def test_a_gain_from_the_data_needs_a_test(initial, first, second, verdict):
     comparison = compare_models(*(replace(run, provinces=NO_PROVINCES) for run in runs))
     assert verdict in headline(comparison)
     label = second.get("tuned", "fitted").replace("adopted", "partly adopted")
-    assert f"B: initial ({label}" in comparison_text(comparison)
+    assert f"B: B ({label}" in comparison_text(comparison)
 
 
 def test_a_region(refined, compare, names, tmp_path):
     done = compare("initial", "fit", "--region", names.markup)
-    assert f"In {names.markup}, B " in done.stdout
-    assert "B fits better than A.\nOver" not in done.stdout  # The fit has seen these data.
+    assert f"In {names.markup}, there are no odds" in done.stdout  # The fit has seen these data.
+    assert "Worldwide: B " in done.stdout
     page = (tmp_path / "comparison/report.html").read_text(encoding="utf-8")
     assert "<h1>In &lt;b&gt;Bouclier" in page and 'src="data:image/png;base64,iVBOR' in page
 

@@ -122,8 +122,8 @@ def test_a_model_and_its_stored_run_give_the_same(refined, names, tmp_path):
     assert repr(stored) == repr(live)
     pd.testing.assert_frame_equal(stored.profile, live.profile, atol=1e-5)
     comparison = crustmag.compare(run, model)
-    assert comparison.changes == {}
-    np.testing.assert_allclose(*comparison.residuals.maps, atol=1e-5)
+    assert comparison.pair.changes == {} and comparison.odds[0, 1].outcome == "same"
+    np.testing.assert_allclose(*comparison.pair.residuals.maps, atol=1e-5)
 
     box = shapely.box(170, 0, 190, 20)
     before = crustmag.region(model, box)
@@ -149,6 +149,7 @@ def test_the_command(refined, names, tmp_path, monkeypatch):
         rows = list(csv.DictReader(file))
     inside = [float(row["lon"]) for row in rows if row["province"] == names.markup]
     assert (min(inside), max(inside)) == pytest.approx((-12, 8), abs=0.3)
+    assert f"{record['added_vis_sd']:.2f}"[:3] in (tmp_path / "methods.txt").read_text("utf-8")
     assert (tmp_path / "maps.png").read_bytes().startswith(b"\x89PNG")
 
     (tmp_path / "score.json").write_text("my own")

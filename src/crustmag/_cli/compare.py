@@ -1,54 +1,83 @@
-"""The command that compares two runs."""
+"""The command that weighs models against each other."""
 
 from pathlib import Path
 
 import click
 
 from crustmag._base.errors import Problems
-from crustmag._cli.region import LAYER, REGION_HELP, RESULTS, check_out
+from crustmag._cli.config import SET
+from crustmag._cli.region import (
+    FIELD_LIMIT,
+    LAYER,
+    REGION_HELP,
+    RESULTS,
+    VIS_LIMIT,
+    check_out,
+    load_prediction,
+)
 
 
 @click.command(epilog=REGION_HELP)
-@click.argument("run_a")
-@click.argument("run_b")
+@click.argument("first", metavar="A")
+@click.argument("others", metavar="B [C]...", nargs=-1, required=True)
 @click.option(
     "--out",
     type=click.Path(path_type=Path),
     default="comparison",
     show_default=True,
     metavar="DIR",
-    help="The folder for report.html. Only an earlier comparison is replaced.",
+    help="The folder for the report, figures and tables. Only an earlier comparison is replaced.",
 )
 @RESULTS
-@click.option("--region", metavar="REGION", help="Judge the runs within this region.")
+@click.option("--region", metavar="REGION", help="Count only the differences within this region.")
 @LAYER
+@click.option(
+    "--profile",
+    metavar="LON,LAT/LON,LAT",
+    help="The points of the profile.  [default: south to north through the largest difference]",
+)
+@FIELD_LIMIT
+@VIS_LIMIT
+@SET
 def compare(
-    run_a: str, run_b: str, out: Path, results: Path, region: str | None, layer: str | None
+    first: str,
+    others: tuple[str, ...],
+    out: Path,
+    results: Path,
+    region: str | None,
+    layer: str | None,
+    profile: str | None,
+    assignments: tuple[str, ...],
+    **limits: float | None,
 ) -> None:
-    """Show what changed from one run to another, and what it gained.
+    """Say which of two or more models the data favour, and what differs between them.
 
-    RUN_A and RUN_B are each a run folder, its fit/ folder, or an iteration's name or folder.
+    Each is a run folder, its fit/ folder, an iteration's name or folder, or a config. --set
+    applies to all of them. A sweep over the observed model, the thickness or the degrees repeats
+    the test for each setting.
 
     \b
     crustmag compare initial "buried craton"
     crustmag compare results results/fit
-    crustmag compare initial results --region 10/30/-5/15
+    crustmag compare mapped.yaml wide.yaml wider.yaml --region 10/30/-5/15
+    crustmag compare mapped.yaml wide.yaml --set "sweep.observed=[mf7, lcs-1]"
     """
+    from crustmag._present.figures.region_canvas import Limits
     from crustmag._present.results import compare as output
     from crustmag._present.text.comparison_text import comparison_text
-    from crustmag._runs.finished_run import load_run
-    from crustmag._studies.compare.comparison import compare as study
+    from crustmag._studies.compare.study import compare as study
 
-    runs, problems = [], Problems()
-    for name in (run_a, run_b):
+    models, problems = [], Problems()
+    for name in (first, *others):
         with problems.collect():
-            runs.append(load_run(name, results))
+            models.append(load_prediction(name, results, assignments))
     with problems.collect():
         check_out(out)
         output.refuse_to_overwrite(out)
+        Limits(**limits)
     if layer is not None and region is None:
         problems.add("--layer chooses a layer of the file that --region names. Give that too.")
     problems.raise_if_any()
-    comparison = study(*runs, region=region, layer=layer)
-    output.save(comparison, out)
+    comparison = study(*models, region=region, layer=layer, profile=profile)
+    output.save(comparison, out, **limits)
     click.echo(f"{comparison_text(comparison)}\n\nReport: {out / 'report.html'}")

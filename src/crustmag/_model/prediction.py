@@ -16,6 +16,7 @@ from crustmag._field.coefficients import Coefficients
 from crustmag._field.harmonics import field_grid, vertical_field
 from crustmag._geology.sphere import areas_km2
 from crustmag._geology.world import WorldMap
+from crustmag._model.grids import read_thickness_models
 from crustmag._model.inputs import Inputs
 from crustmag._model.missing import missing_vis
 from crustmag._model.model import Model, inputs_of
@@ -60,12 +61,25 @@ class Prediction(ABC):
     def main_field(self) -> Coefficients: ...
 
     @property
+    @abstractmethod
+    def remanence(self) -> Array | None:
+        """Up, south and east in A, on the grid of `vis`."""
+
+    @abstractmethod
+    def rebuilt(self) -> Inputs:
+        """The model that gave this. An InputError says if its inputs have since changed."""
+
+    @property
     def proposals(self) -> ProvinceLayer:
         return NO_PROVINCES
 
     @abstractmethod
     def rocks(self) -> Mapping[str, float] | None:
         """Each rock's susceptibility in SI, or None if its table is no longer to be found."""
+
+    @abstractmethod
+    def thickness(self) -> Array | None:
+        """The whole crust of the key `thickness` in km, or None if it is no longer to be found."""
 
     @property
     def degrees(self) -> tuple[int, int]:
@@ -98,14 +112,30 @@ class ModelPrediction(Prediction):
     def main_field(self) -> Coefficients:
         return self.inputs.main_field
 
+    @property
+    def remanence(self) -> Array | None:
+        return self.inputs.remanence
+
+    def rebuilt(self) -> Inputs:
+        return self.inputs
+
     def rocks(self) -> Mapping[str, float]:
         return self.inputs.tables.rocks
 
+    def thickness(self) -> Array:
+        return whole_crust(self.inputs)
 
-def prediction_of(model: Model | Prediction, name: str = "the model") -> Prediction:
-    """`name` is for a Model, which has none of its own."""
+
+def whole_crust(inputs: Inputs) -> Array:
+    """A ready VIS grid has the key `thickness` too, though it makes no use of it."""
+    layers = next(iter((inputs.thickness or read_thickness_models(inputs.config)).values()))
+    return layers[:3].sum(axis=0).reshape(inputs.grid.shape)
+
+
+def prediction_of(model: Model | Prediction, name: str | None = None) -> Prediction:
+    """A Model has no `name` of its own."""
     if isinstance(model, Prediction):
-        return model
+        return replace(model, name=name) if name else model
     inputs = inputs_of(model)
     settings, observed = inputs.config.model_dump(mode="json"), inputs.scorer.observed
     provenance = {
@@ -117,14 +147,14 @@ def prediction_of(model: Model | Prediction, name: str = "the model") -> Predict
     coefficients = inputs.coefficients.band(observed.lmin, observed.lmax)
     provinces = _layer(inputs.linear, inputs.world) if inputs.world else NO_PROVINCES
     parts = coefficients, observed, inputs.vis, provinces
-    return ModelPrediction(name, score_record(inputs), provenance, *parts, inputs)
+    return ModelPrediction(name or "the model", score_record(inputs), provenance, *parts, inputs)
 
 
 def _layer(linear: LinearModel, world: WorldMap) -> ProvinceLayer:
     shapes = np.array(province_outlines(linear, world.mosaic.geometries))
     rows = [
         {key: value for key, value in province_inputs(province).items() if value is not None}
-        | {"area_km2": area}
+        | {"layer": province.layer, "area_km2": area}
         for province, area in zip(linear.provinces, areas_km2(shapes).tolist(), strict=True)
     ]
     return ProvinceLayer(rows, shapes)

@@ -6,6 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError, did_you_mean, warn
 from crustmag._config import sources
 from crustmag._config.load import load_config
@@ -16,9 +19,11 @@ from crustmag._io.gauss.read import read_coefficients
 from crustmag._io.results import read_json, read_variable
 from crustmag._io.tables.geology import read_rocks
 from crustmag._model.fields import read_main_field
-from crustmag._model.prediction import NO_PROVINCES, Prediction, ProvinceLayer
+from crustmag._model.inputs import Inputs
+from crustmag._model.prediction import NO_PROVINCES, Prediction, ProvinceLayer, whole_crust
 from crustmag._runs import iterations
 from crustmag._runs.province_layer import read_province_layer
+from crustmag._sources.remanence import COMPONENTS
 
 _NEEDED = {
     "score.json": ("misfit", "misfit_zero_model", "correlation", "degrees", "by_degree"),
@@ -45,6 +50,24 @@ class FinishedRun(Prediction):
         except InputError as error:
             warn(f"{error} IGRF-14 stands in for that main field.")
             return read_main_field(load_config())
+
+    @cached_property
+    def remanence(self) -> Array | None:
+        if not (path := self.folder / "remanence.nc").is_file():
+            return None
+        return np.array([read_variable(path, name) for name in COMPONENTS], dtype=float)
+
+    def rebuilt(self) -> Inputs:
+        if self.provenance["fitted"] or (self.folder / "iteration.json").is_file():
+            return Inputs(load_config(self.folder))  # These keep copies of their inputs.
+        return Inputs(load_config("default", self.settings(*self.provenance["config"])))
+
+    def thickness(self) -> Array | None:
+        try:
+            return whole_crust(Inputs(load_config("default", self.settings("thickness", "grid"))))
+        except InputError as error:
+            warn(f"{error} The thickness of the crust is not known.")
+            return None
 
     def rocks(self) -> dict[str, float] | None:
         values: dict[str, float] = {}
@@ -99,6 +122,12 @@ def is_run_folder(folder: Path) -> bool:
     return any(os.path.exists(folder / mark) for mark in ("provenance.json", ".crustmag"))  # noqa: PTH110
 
 
+def is_run(name: str, results: Path) -> bool:
+    """Whether `load_run` would find it."""
+    is_folder = bool(name) and is_run_folder(Path(name))
+    return is_folder or bool(iterations.find(iterations.read_history(results), name))
+
+
 def _find(name: str, results: Path) -> Path:
     if name and is_run_folder(Path(name)):
         return Path(name)
@@ -107,7 +136,7 @@ def _find(name: str, results: Path) -> Path:
         return results / iterations.FOLDER / str(record["folder"])
     cure = did_you_mean(name, [record["name"] for record in history])
     cure = cure or " Name the run folder that keeps the iterations with --results."
-    raise InputError(f'"{name}" is neither a run folder nor an iteration in {results}.{cure}')
+    raise InputError(f'"{name}" is no run folder, config file or iteration in {results}.{cure}')
 
 
 def _read_record(path: Path) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The maps of a region, the figure of a profile, and two runs' residuals side by side."""
+"""The maps of a region, and the figure of a profile."""
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from scipy.ndimage import distance_transform_edt
 from crustmag._base.arrays import Array, Indices
 from crustmag._model.prediction import FIELDS, ProvinceLayer
 from crustmag._present.figures.maps import field_label
-from crustmag._present.figures.region_canvas import PIXELS, Canvas, write
+from crustmag._present.figures.region_canvas import PIXELS, Canvas, Limits, write
 from crustmag._present.figures.style import (
     BLUE,
     GREY,
@@ -23,9 +23,8 @@ from crustmag._present.figures.style import (
 )
 from crustmag._present.figures.world import Scale
 from crustmag._present.qgis.styles import CLASS_COLOURS
-from crustmag._studies.compare.comparison import Residuals
 from crustmag._studies.region.grids import provinces_at
-from crustmag._studies.region.outline import GLOBE, Region
+from crustmag._studies.region.outline import Region
 from crustmag._studies.region.study import RegionStudy
 from crustmag._studies.region.view import View, edges, latitude_text, longitude_text
 
@@ -34,7 +33,7 @@ _LEAST_PIXELS = 1500  # of a province beyond the region, for it to be named
 _NO_CLASS = "#bbbbbb"
 
 
-def maps_figure(study: RegionStudy, title: str) -> Figure:
+def maps_figure(study: RegionStudy, title: str, limits: Limits) -> Figure:
     """The geology, VIS and missing VIS above the observed, predicted and residual field."""
     region, view, layer = study.region, study.view, study.prediction.provinces
     (width, height), canvas = view.size_km, Canvas(view, region)
@@ -55,13 +54,13 @@ def maps_figure(study: RegionStudy, title: str) -> Figure:
         note = "A ready VIS grid\nhas no provinces."
         write(panels["a"], 0.5, 0.5, note, transform=panels["a"].transAxes, color=GREY)
     for name, panel, bar, label, scale_of in (
-        ("vis", "b", "v", "VIS (SI km)", Scale.sequential),
+        ("vis", "b", "v", "VIS (SI km)", limits.for_vis),
         ("missing_vis", "c", "m", "VIS to add (SI km)", Scale.diverging),
     ):
         scale = scale_of(pictures[name])
         canvas.paint(panels[panel], scale.mappable.to_rgba(pictures[name].pixels))
         scale.draw_bar(panels[bar], label)
-    scale = Scale.diverging(*(pictures[name] for name in FIELDS))
+    scale = limits.for_field(*(pictures[name] for name in FIELDS))
     scale.draw_bar(panels["w"], field_label(study.prediction.score))
     for name, panel in zip(FIELDS, "def", strict=True):
         canvas.paint(panels[panel], scale.mappable.to_rgba(pictures[name].pixels))
@@ -73,7 +72,7 @@ def maps_figure(study: RegionStudy, title: str) -> Figure:
         axes = panels[panel]
         panel_title(axes, index, titles[index])
         if axes.images:
-            _mark_profile(axes, view, study.profile)
+            mark_profile(axes, view, line_of(study.profile))
         if panel in "ac" and axes.images:
             axes.add_collection(LineCollection(borders, colors="0.3", linewidths=0.2, zorder=1))
         canvas.frame(axes, label_left=panel in "ad")
@@ -81,33 +80,11 @@ def maps_figure(study: RegionStudy, title: str) -> Figure:
     return figure
 
 
-def residuals_figure(region: Region | None, residuals: Residuals) -> Figure:
-    """The residuals of the runs A and B, and where the second is smaller."""
-    region, maps = region or GLOBE, residuals.maps
-    canvas, local = Canvas(View.around(region.outline), region), residuals.within(region)
-    width, height = canvas.view.size_km
-    figure = Figure(figsize=(PAGE_WIDTH, 0.3 * PAGE_WIDTH * height / width + 0.95))
-    figure.set_layout_engine("constrained")
-    panels = figure.subplot_mosaic("abc;vvw", height_ratios=(1, 0.04 * width / height))
-    pictures = canvas.pictures({"a": maps[0], "b": maps[1], "c": abs(maps[1]) - abs(maps[0])})
-    both, change = Scale.diverging(pictures["a"], pictures["b"]), Scale.diverging(pictures["c"])
-    both.draw_bar(panels["v"], field_label(vars(residuals)))
-    change.draw_bar(panels["w"], "Change in size (nT); blue is better")
-    titles = [
-        f"Residual {n}, rms {s.rms_residual:.2f} nT" for n, s in zip("AB", local, strict=True)
-    ]
-    for index, (panel, scale) in enumerate(zip("abc", (both, both, change), strict=True)):
-        canvas.paint(panels[panel], scale.mappable.to_rgba(pictures[panel].pixels))
-        canvas.frame(panels[panel], label_left=panel == "a")
-        panel_title(panels[panel], index, [*titles, "Better or worse"][index])
-    return figure
-
-
 def profile_figure(study: RegionStudy, title: str) -> Figure:
     """The fields, the VIS and the provinces along the line."""
     figure = Figure(figsize=(PAGE_WIDTH, 5.2), layout="constrained")
     field, vis, strip = figure.subplots(3, sharex=True, height_ratios=(3, 2, 0.35))
-    profile, layer = study.profile, study.prediction.provinces
+    profile = study.profile
     km = profile["distance_km"].to_numpy()
     for name, colour, dash in zip(
         FIELDS, ("black", BLUE, VERMILION), ("-", "-", "--"), strict=True
@@ -121,7 +98,16 @@ def profile_figure(study: RegionStudy, title: str) -> Figure:
         axes.axhline(0, color=GREY, linewidth=0.4)
         axes.set_ylabel(unit)
         axes.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3, borderpad=0)
+    draw_provinces_along(strip, profile, study.prediction.provinces)
+    figure.suptitle(title)
+    return figure
 
+
+def draw_provinces_along(
+    strip: Axes, profile: pd.DataFrame, layer: ProvinceLayer, letters: str = "AB"
+) -> None:
+    """The bottom of a profile's figure. The `letters` are those of its ends."""
+    km = profile["distance_km"].to_numpy()
     position = {row["name"]: at for at, row in enumerate(layer.rows)}
     crossed = np.array([position.get(name, -1) for name in profile["province"]])
     starts = np.flatnonzero(np.diff(crossed, prepend=-2))
@@ -133,12 +119,10 @@ def profile_figure(study: RegionStudy, title: str) -> Figure:
             write(strip, (left + right) / 2, 0.5, name, fontsize=6)
     ends = [
         f"{letter} ({latitude_text(lat)} {longitude_text(lon)})"
-        for letter, (lon, lat) in zip("AB", _line(profile)[[0, -1]].round(1), strict=True)
+        for letter, (lon, lat) in zip(letters, line_of(profile)[[0, -1]].round(1), strict=True)
     ]
     strip.set(xlim=(0, km[-1]), yticks=[], xlabel=f"Distance from {ends[0]} to {ends[1]}, in km")
     strip.spines["left"].set_visible(False)
-    figure.suptitle(title)
-    return figure
 
 
 def _class_colours(layer: ProvinceLayer) -> np.ndarray:
@@ -147,14 +131,13 @@ def _class_colours(layer: ProvinceLayer) -> np.ndarray:
     return to_rgba_array([*colours, "white"])
 
 
-def _line(profile: pd.DataFrame) -> Array:
+def line_of(profile: pd.DataFrame) -> Array:
     return np.asarray(profile[["lon", "lat"]])
 
 
-def _mark_profile(axes: Axes, view: View, profile: pd.DataFrame) -> None:
-    line = _line(profile)
+def mark_profile(axes: Axes, view: View, line: Array, letters: str = "AB") -> None:
     axes.add_collection(LineCollection(view.project([line]), colors="0.1", lw=0.6, ls="--"))
-    for letter, end in zip("AB", line[[0, -1]], strict=True):
+    for letter, end in zip(letters, line[[0, -1]], strict=True):
         write(axes, *view.projection(*end), letter, fontsize=7, fontweight="bold")
 
 

@@ -1,17 +1,21 @@
 """Map panels that share a view of a region."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import matplotlib.patheffects
 import numpy as np
+from cmcrameri import cm
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
 from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError
 from crustmag._present.figures.style import GREY
-from crustmag._present.figures.world import Picture, coastlines
+from crustmag._present.figures.world import Picture, Scale, coastlines
 from crustmag._studies.region.grids import sample
 from crustmag._studies.region.outline import Region
 from crustmag._studies.region.view import View, edges, latitude_text, longitude_text
@@ -20,18 +24,47 @@ PIXELS = 500
 _HALO = [matplotlib.patheffects.withStroke(linewidth=1.8, foreground="white")]
 
 
+@dataclass(frozen=True)
+class Limits:
+    """The ends of the colour scales, where the user fixes them: in nT, and in SI km."""
+
+    field_limit: float | None = None
+    vis_limit: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is not None and not (isinstance(value, Real) and 0 < float(value) < np.inf):
+                what = name.replace("_", " ").replace("vis", "VIS")
+                raise InputError(f"The {what} must be a positive number, not {value!r}.")
+
+    def for_field(self, *pictures: Picture) -> Scale:
+        if (limit := self.field_limit) is None:
+            return Scale.diverging(*pictures)
+        values = np.concatenate([picture.on_earth for picture in pictures])
+        return Scale.covering(cm.vik, -limit, limit, values)
+
+    def for_vis(self, *pictures: Picture) -> Scale:
+        values = np.concatenate([picture.on_earth for picture in pictures])
+        if self.vis_limit is None:
+            return Scale.sequential(Picture(values, values))
+        return Scale.covering(cm.batlow, 0, self.vis_limit, values)
+
+
 class Canvas:
     """The pixels of a view, and the lines that every panel of it has."""
 
-    def __init__(self, view: View, region: Region) -> None:
+    def __init__(self, view: View, region: Region | None) -> None:
         self.view = view
         self.longitudes, self.latitudes, self.on_earth = view.pixels(PIXELS)
         self._coasts = view.project(coastlines())
-        self._outline = view.project(edges([region.outline]))
+        self._outline = view.project(edges([region.outline] if region else []))
 
     def pictures(self, grids: dict[str, Array]) -> dict[str, Picture]:
         found = sample(grids, self.longitudes, self.latitudes)
-        return {name: Picture(values, values[self.on_earth]) for name, values in found.items()}
+        return {name: self.picture(values) for name, values in found.items()}
+
+    def picture(self, pixels: Array) -> Picture:
+        return Picture(pixels, pixels[self.on_earth])
 
     def paint(self, axes: Axes, colours: Array) -> None:
         """RGBA pixels under the coasts and the region's outline."""

@@ -77,17 +77,17 @@ class Scale:
         low = -_round_limit(-values) if values.min() < -1e-9 else 0.0
         usual = float(np.percentile(values, 95))
         ordinary = np.minimum(values, 1.5 * usual) if usual > 1e-9 else values
-        return cls._covering(cm.batlow, low, _round_limit(ordinary), values)
+        return cls.covering(cm.batlow, low, _round_limit(ordinary), values)
 
     @classmethod
     def diverging(cls, *pictures: Picture, percent: float = _COVERED) -> "Scale":
         """One scale for all the pictures, symmetric about zero, that covers `percent` of them."""
         values = np.concatenate([picture.on_earth for picture in pictures])
         limit = _round_limit(np.abs(values), percent)
-        return cls._covering(cm.vik, -limit, limit, values)
+        return cls.covering(cm.vik, -limit, limit, values)
 
     @classmethod
-    def _covering(cls, colours: Colormap, low: float, high: float, values: Array) -> "Scale":
+    def covering(cls, colours: Colormap, low: float, high: float, values: Array) -> "Scale":
         beyond = int(values.min() < low - 1e-9) + 2 * int(values.max() > high + 1e-9)
         return cls(colours, low, high, ("neither", "min", "max", "both")[beyond])
 

@@ -10,35 +10,49 @@ from crustmag._present.figures.style import paper_style, save
 from crustmag._present.report.geography import coastlines, pack_provinces
 from crustmag._present.report.layers import Layer, colour_limit, field_layer
 from crustmag._present.report.page import render
-from crustmag._present.text.comparison_verdict import findings, headline, local_findings
+from crustmag._present.text.comparison_verdict import (
+    evidence,
+    findings,
+    headline,
+    odds_table,
+    robustness_table,
+)
 from crustmag._present.text.wording import tuning
-from crustmag._studies.compare.comparison import Comparison
+from crustmag._studies.compare.pair import Pair
+from crustmag._studies.compare.study import LETTERS, Comparison
 
 _MARK = b'<meta name="generator" content="crustmag comparison,'
 _MOST_CHANGES = 2_000  # under each heading
 
 
 def comparison_page(comparison: Comparison, figure: Figure | None = None) -> str:
-    """`figure` has the zoomed maps of a region."""
-    packed, shown = pack_provinces(*comparison.provinces)
+    """`figure` has the maps of all the models. The rest of the page is of the two finalists."""
+    pair, letters = comparison.pair, [LETTERS[at] for at in comparison.finalists]
+    packed, shown = pack_provinces(*pair.provinces)
     data = {
-        "layers": _layers(comparison),
+        "layers": _layers(pair, *letters),
+        "letters": letters,
         "coastlines": coastlines(),
         "provinces": packed,
-        "by_degree": [run.score["by_degree"] for run in comparison.runs],
+        "by_degree": [run.score["by_degree"] for run in pair.runs],
     }
-    credits = {one["credit"] for run in comparison.runs for one in run.provenance["inputs"]}
+    credits = {one["credit"] for run in pair.runs for one in run.provenance["inputs"]}
     return render(
         "comparison.html",
         ("comparison",),
         data,
-        comparison=comparison,
+        comparison=pair,
+        letters=letters,
+        scores=[
+            (f"{n}: {m.name}", m.score) for n, m in zip(LETTERS, comparison.models, strict=False)
+        ],
+        tables=[table for table in (odds_table(comparison), robustness_table(comparison)) if table],
         headline=headline(comparison),
         findings=list(findings(comparison)),
         shown_provinces=shown,
-        local_findings=list(local_findings(comparison)),
-        region_image=figure and _embedded(figure),
-        tuned=any(tuning(run.score) for run in comparison.runs),
+        evidence=list(evidence(comparison)),
+        maps=figure and _embedded(figure),
+        tuned=any(tuning(run.score) for run in pair.runs),
         most_changes=_MOST_CHANGES,
         credits=sorted(filter(None, credits)),
     )
@@ -59,8 +73,8 @@ def _embedded(figure: Figure) -> str:
     return base64.b64encode(image.getvalue()).decode()
 
 
-def _layers(comparison: Comparison) -> list[Layer]:
-    if (residuals := comparison.residuals) is None:
+def _layers(pair: Pair, a: str, b: str) -> list[Layer]:
+    if (residuals := pair.residuals) is None:
         return []
     before, after = residuals.maps
     limit, where = colour_limit(before, after), f"vertical field at {residuals.altitude_km:g} km"
@@ -68,19 +82,19 @@ def _layers(comparison: Comparison) -> list[Layer]:
     # An edit changes few cells, and rounding noise must not fill the colour scale.
     change = max(colour_limit(difference, share=0.9995), limit / 1000)
     return [
-        field_layer("first", "Residual A", f"Residual of A, {where}", before, limit),
-        field_layer("second", "Residual B", f"Residual of B, {where}", after, limit),
+        field_layer("first", f"Residual {a}", f"Residual of {a}, {where}", before, limit),
+        field_layer("second", f"Residual {b}", f"Residual of {b}, {where}", after, limit),
         field_layer(
             "difference",
             "Difference",
-            "Residual of B less that of A",
+            f"Residual of {b} less that of {a}",
             difference,
             change,
         ),
         field_layer(
             "gain",
             "Better or worse",
-            "Change in the residual's size: blue is better in B, red worse",
+            f"Change in the residual's size: blue is better in {b}, red worse",
             gain,
             change,
         ),

@@ -35,15 +35,16 @@ def _as_png(figure: "Figure") -> bytes:
     return png.getvalue()
 
 
-def save(result: Result, folder: str | PathLike[str]) -> list[Path]:
+def save(result: Result, folder: str | PathLike[str], **options: Any) -> list[Path]:
     """Write a study's result as its command does, and return the files' paths.
 
-    The folder is made if it is absent. Earlier files of the same names are replaced.
+    The folder is made if it is absent. Earlier files of the same names are replaced. `options`
+    depend on the study.
     """
     presenter = _presenter(result, "save")
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
-        return presenter.save(result, Path(folder))
+        return presenter.save(result, Path(folder), **options)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror or error}).") from None
 

@@ -1,53 +1,73 @@
 """What `crustmag region` prints and writes."""
 
-import os
-from contextlib import ExitStack, suppress
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
+import pandas as pd
 from matplotlib.figure import Figure
 
 from crustmag._base.errors import InputError
-from crustmag._io.atomic import atomic_path
-from crustmag._io.results import read_json, write_json
-from crustmag._io.tables.write import write_table
+from crustmag._io.results import read_json
 from crustmag._present.figures import style
 from crustmag._present.figures.region import maps_figure, profile_figure
-from crustmag._present.text.wording import correlation_phrase, correlation_text, tuning, tuning_text
+from crustmag._present.figures.region_canvas import Limits
+from crustmag._present.results import paper
+from crustmag._present.text.methods import bibliography, methods
+from crustmag._present.text.wording import (
+    correlation_phrase,
+    correlation_text,
+    tuning,
+    tuning_text,
+    with_error,
+)
+from crustmag._studies.region.added import AddedVis
 from crustmag._studies.region.scores import LocalScores, smallness
 from crustmag._studies.region.study import RegionStudy
 
-_FILES = ("score.json", "maps.png", "maps.pdf", "profile.png", "profile.pdf", "profile.csv")
+_FILES = ("score.json", "score.csv", *paper.FILES)
+_SIGNIFICANT_SD = 1.96
 
 
-def plot(study: RegionStudy, *, profile: bool = False) -> Figure:
-    """The maps, or else the `profile`."""
+def plot(study: RegionStudy, *, profile: bool = False, **limits: Any) -> Figure:
+    """The maps, or else the `profile`. `limits` are the fields of `Limits`."""
     title = f"{style.shorten(study.region.name, 45)}: local correlation {_correlation(study)}"
     if kind := tuning_text(study.prediction.score):
         title += f" ({kind})"
     with style.paper_style():
-        return (profile_figure if profile else maps_figure)(study, title)
+        if profile:
+            return profile_figure(study, title)
+        return maps_figure(study, title, Limits(**limits))
 
 
-def save(study: RegionStudy, folder: Path) -> list[Path]:
-    """Write all the files or none."""
+def save(study: RegionStudy, folder: Path, **limits: Any) -> list[Path]:
     refuse_to_overwrite(folder)
-    score, table = study.prediction.score, study.profile.round(5)
-    record = {
+    model, score = study.prediction, study.prediction.score
+    numbers = {
         "region": study.region.name,
         "kind": study.region.kind,
-        "run": study.prediction.name,
-        **{field.name: getattr(study, field.name) for field in fields(LocalScores)},
+        "run": model.name,
+        **{one.name: getattr(study, one.name) for one in fields(LocalScores) + fields(AddedVis)},
+        "searched": study.region.is_searched,
         "in_sample": bool(tuning(score)),
-        **{key: score[key] for key in ("degrees", "altitude_km", "observed")},
     }
-    with ExitStack() as stack, style.paper_style():
-        paths = {name: stack.enter_context(atomic_path(folder / name)) for name in _FILES[::-1]}
-        write_json(paths["score.json"], record)
-        write_table(paths["profile.csv"], list(table), table.itertuples(index=False))
-        style.save(plot(study), paths["maps.png"], paths["maps.pdf"])
-        style.save(plot(study, profile=True), paths["profile.png"], paths["profile.pdf"])
-    return [folder / name for name in _FILES]
+    results = [
+        f"We estimated a uniform VIS within {study.region.name} ({study.area_km2:,.0f} km²), over "
+        "and above that of the model.",
+        *_contrast(study),
+    ]
+    contents = {
+        "score.json": numbers | {key: score[key] for key in ("degrees", "altitude_km", "observed")},
+        "score.csv": pd.DataFrame([numbers]),
+        "maps": plot(study, **limits),
+        "profile": plot(study, profile=True),
+        "profile.csv": study.profile.round(5),
+        "methods.txt": methods({"The model": model}, model.degrees, score["altitude_km"], results),
+        "references.bib": bibliography([model]),
+    }
+    return paper.write_all(folder, contents)
 
 
 def text(study: RegionStudy) -> str:
@@ -61,6 +81,8 @@ def text(study: RegionStudy) -> str:
         f"  rms observed   {study.rms_observed:.2f} nT",
         f"  rms predicted  {study.rms_predicted:.2f} nT",
         f"  rms residual   {study.rms_residual:.2f} nT",
+        "",
+        *_contrast(study),
         "",
         f"Over the globe the correlation is {correlation_phrase(score)}.",
     ]
@@ -76,10 +98,26 @@ def refuse_to_overwrite(folder: Path) -> None:
     with suppress(InputError):
         if "region" in read_json(folder / "score.json"):
             return
-    if taken := [folder / name for name in _FILES if os.path.lexists(folder / name)]:
-        raise InputError(
-            f"{taken[0]}: exists, and is not an earlier region's. Choose another folder."
-        )
+    paper.refuse_taken(folder, _FILES, "region")
+
+
+def _contrast(study: RegionStudy) -> Iterator[str]:
+    vis, sd = study.added_vis, study.added_vis_sd
+    if vis is None or sd is None:
+        yield "A uniform VIS here makes no field, so the data cannot say how much to add."
+        return
+    yield (
+        f"The data add {with_error(vis, sd, signed=True)} SI km to the model's mean VIS of "
+        f"{study.mean_vis:.2f} SI km."
+    )
+    if study.added_susceptibility is not None and study.added_susceptibility_sd is not None:
+        size = with_error(study.added_susceptibility, study.added_susceptibility_sd, signed=True)
+        yield f"Over {study.thickness_km:.0f} km of crust, that is a susceptibility of {size} SI."
+    if study.region.is_searched:
+        yield "The outline was searched for in these data, so the error is no test of the body."
+    elif abs(vis) < _SIGNIFICANT_SD * sd:
+        yield "The data cannot tell that from zero."
+    yield f"The smallest contrast that could be detected is {study.detectable_vis:.2g} SI km."
 
 
 def _correlation(study: RegionStudy) -> str:

@@ -2,42 +2,58 @@
 
 from collections.abc import Sequence
 
-from crustmag._present.text.comparison_verdict import findings, headline, local_findings
+from crustmag._present.text.comparison_verdict import (
+    evidence,
+    findings,
+    headline,
+    odds_table,
+    robustness_table,
+)
 from crustmag._present.text.wording import correlation_phrase, misfit_text, tuning_text
-from crustmag._studies.compare.comparison import Comparison
 from crustmag._studies.compare.input_changes import Change
+from crustmag._studies.compare.study import LETTERS, Comparison
 
 _MOST_CHANGES = 20
 _MOST_PROVINCES = 8
 
 
 def comparison_text(comparison: Comparison) -> str:
+    pair, lettered = comparison.pair, list(zip(LETTERS, comparison.models, strict=False))
     blocks = [
         [
-            f"{letter}: {run.name}" + (f" ({kind})" if (kind := tuning_text(run.score)) else "")
-            for letter, run in zip("AB", comparison.runs, strict=True)
+            f"{letter}: {model.name}" + (f" ({kind})" if (kind := tuning_text(model.score)) else "")
+            for letter, model in lettered
         ],
-        [f"{headline(comparison)}.", *local_findings(comparison)],
-        [*findings(comparison), *comparison.notes],
+        [f"{headline(comparison)}.", *evidence(comparison)],
+        _aligned(odds_table(comparison)),
+        _aligned(robustness_table(comparison)),
+        [*findings(comparison), *pair.notes],
         [
             "Scores:  misfit  correlation",
             *(
-                f"  {letter}      {misfit_text(run.score['misfit'])}  "
-                + correlation_phrase(run.score)
-                for letter, run in zip("AB", comparison.runs, strict=True)
+                f"  {letter}      {misfit_text(model.score['misfit'])}  "
+                + correlation_phrase(model.score)
+                for letter, model in lettered
             ),
         ],
     ]
-    for heading, changes in comparison.changes.items():
+    if len(lettered) > 2:
+        blocks.append(["From {} to {}:".format(*(LETTERS[at] for at in comparison.finalists))])
+    for heading, changes in pair.changes.items():
         blocks.append([f"{heading}:", *_listed([_change(one) for one in changes], _MOST_CHANGES)])
-    if not comparison.changes:
+    if not pair.changes:
         blocks.append(["The inputs are the same."])
     for outcome in ("better", "worse"):
-        if rows := comparison.that_got(outcome):
+        if rows := pair.that_got(outcome):
             lines = [f"{r['rms_before']:6.2f} -> {r['rms_after']:6.2f}  {r['name']}" for r in rows]
             title = f"{outcome.title()} (rms residual in nT):"
             blocks.append([title, *_listed(lines, _MOST_PROVINCES)])
-    return "\n\n".join("\n".join(map(_printable, block)) for block in blocks)
+    return "\n\n".join("\n".join(map(_printable, block)) for block in blocks if block)
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def _change(change: Change) -> str:

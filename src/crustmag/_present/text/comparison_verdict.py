@@ -1,50 +1,30 @@
-"""Whether one run beats another: by a test that no tuning saw, and not by its strength alone."""
+"""What a comparison shows, in plain words and physical units."""
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from crustmag._base.rounding import significant
+from crustmag._model.prediction import Prediction
 from crustmag._present.text.verdict import misfit_change
 from crustmag._present.text.wording import (
     Scores,
     checks,
     correlation_phrase,
     correlation_text,
-    misfit_text,
     tuning,
+    with_error,
 )
-from crustmag._studies.compare.comparison import Comparison
-from crustmag._studies.region.scores import LocalScores
+from crustmag._studies.compare.odds import DECISIVE_ODDS, DETECTABLE_SD, REJECTED_SD, Odds
+from crustmag._studies.compare.pair import Pair
+from crustmag._studies.compare.study import LETTERS, Comparison
+from crustmag._studies.compare.weighing import share_data
 
 _HELD_OUT = ("correlation_regions_held_out", "correlation_held_out")
 _SAME_CORRELATION = 0.0005
-_SAME_MISFIT = 0.0005  # as a share
-_SAME_STRENGTH = 0.02
-_NEARLY_ALL = 0.9
-
-
-class Match(NamedTuple):
-    """Mean squares of the observed, predicted and residual field, and their correlation."""
-
-    observed: float
-    predicted: float
-    residual: float
-    correlation: float
-
-    @classmethod
-    def of_run(cls, score: Scores) -> "Match":
-        """Under the weights of the misfit."""
-        spectra = {name: np.array(values) for name, values in score["by_degree"].items()}
-        degree, (low, high) = spectra["degree"], score["misfit_degrees"]
-        weights = ((degree >= low) & (degree <= high)) / ((2 * degree + 1) * degree)
-        power = float(weights @ spectra["predicted_power"])
-        return cls(score["misfit_zero_model"], power, score["misfit"], score["correlation"])
-
-    @classmethod
-    def of_region(cls, local: LocalScores) -> "Match":
-        squares = (rms**2 for rms in (local.rms_observed, local.rms_predicted, local.rms_residual))
-        return cls(next(squares), next(squares), next(squares), local.correlation)
+_HEADINGS = ("amount", "log odds", "verdict")
 
 
 class _Test(NamedTuple):
@@ -54,127 +34,166 @@ class _Test(NamedTuple):
 
 
 def headline(comparison: Comparison) -> str:
-    """The verdict in the region, if there is one, and otherwise over the globe."""
-    if not (comparison.region and comparison.local):
-        return _global_headline(comparison)
-    if not (comparison.residuals and comparison.residuals.same_observed):
-        return "The scores of A and B do not compare"
-    a, b = map(Match.of_region, comparison.local)
-    said = _in_sample_verdict(a, b)
-    if said == _BETTER and not _tuned_alike(*(run.score for run in comparison.runs)):
-        said = "B is closer than A in sample, which is no test"
-    return f"In {comparison.region.name}, {said}"
+    """A difference that was fitted to the data is judged by a held-out test, if there is one."""
+    said = comparison.verdict
+    if comparison.region:
+        first_word, rest = said.split(" ", 1)
+        plain = first_word.lower() if first_word in ("The", "There", "Neither") else first_word
+        return f"In {comparison.region.name}, {plain} {rest}"
+    if comparison.finalists in comparison.odds:
+        return said
+    names = (comparison.names[at] for at in comparison.finalists)
+    return _held_out_verdict(comparison.pair, *names) or said
 
 
-def local_findings(comparison: Comparison) -> Iterator[str]:
-    if not comparison.local:
+def evidence(comparison: Comparison) -> Iterator[str]:
+    """The figures behind the verdict."""
+    a, b = (LETTERS[at] for at in comparison.finalists)
+    odds = comparison.odds.get(comparison.finalists)
+    if odds is None and share_data(comparison.models):
+        yield "A difference that was fitted or searched on these data matches them by construction."
+    if odds is None or odds.amount is None or odds.amount_sd is None:
         return
-    a, b = comparison.local
-    which = " in sample" * any(tuning(run.score) for run in comparison.runs)
-    yield (
-        f"Over its {a.area_km2:,.0f} km², the correlation{which} goes from "
-        f"{correlation_text(a.correlation)} to {correlation_text(b.correlation)}."
-    )
-    yield (
-        f"The rms residual there goes from {a.rms_residual:.2f} to {b.rms_residual:.2f} nT, and "
-        f"the observed field's rms is {b.rms_observed:.2f} nT."
-    )
+    if change := comparison.contrast(*comparison.finalists):
+        size = f"{change.vis:+.2g} SI km".replace("-", "−")
+        size = f"{size[1:]}, up or down," if change.has_both_signs else size
+        km2 = significant(change.area_km2, 2)
+        yield f"{b} differs from {a} by about {size} over {km2:,.0f} km²."
+    if change and not change.has_both_signs:
+        asked = with_error(odds.amount * change.vis, odds.amount_sd * abs(change.vis), signed=True)
+        yield f"The data ask for {asked} SI km there."
+    amount = with_error(odds.amount, odds.amount_sd)
+    yield f"The data hold {amount} of the difference, where 0 is {a} and 1 is {b}."
+    if odds.outcome == "neither":
+        yield f"That is more than {REJECTED_SD} standard deviations from both."
+    if odds.outcome == "undecided":
+        likelier = b if odds.log_odds > 0 else a
+        yield f"The odds are {odds.ratio} on {likelier}, and a verdict needs {DECISIVE_ODDS} to 1."
+    if change and odds.outcome == "undecided":
+        least = DETECTABLE_SD * odds.amount_sd * abs(change.vis)
+        yield f"The smallest contrast that could be detected there is {least:.2g} SI km."
+    best = comparison.finalists[odds.log_odds > 0]
+    for (first, other), against in comparison.odds.items():
+        is_far_behind = against.log_odds < -math.log(DECISIVE_ODDS)
+        if first == best and other not in comparison.finalists and is_far_behind:
+            yield f"The odds on {LETTERS[best]} against {LETTERS[other]} are {against.ratio}."
+    yield from _cautions(comparison)
+
+
+def _cautions(comparison: Comparison) -> Iterator[str]:
+    first, second = (comparison.models[at] for at in comparison.finalists)
+    if comparison.region and comparison.region.is_searched:
+        yield "The region was searched for in these data, which flatters whichever model fits it."
+    if not comparison.region and (ratio := _strength_ratio(first, second)) is not None:
+        a, b = (LETTERS[at] for at in comparison.finalists)
+        yield f"{b} has the pattern of {a}, and is only {ratio:.3g} times as strong."
+    if tuning(first.score) == tuning(second.score) == "fitted":
+        yield "Both share a fit, which leans the odds towards the map that it was made on."
+
+
+def odds_table(comparison: Comparison) -> list[list[str]]:
+    """A header and a row for each of three or more models."""
+    if len(comparison.models) < 3:
+        return []
+    rows = [
+        [f"{LETTERS[at]}: {model.name}", *_cells(comparison.odds.get((0, at)), LETTERS[at])]
+        for at, model in enumerate(comparison.models[1:], start=1)
+    ]
+    return [["Against A", *_HEADINGS], *rows]
+
+
+def robustness_table(comparison: Comparison) -> list[list[str]]:
+    """A header, and a row for each setting of a sweep and each model after the first."""
+    rows = [
+        [*map(str, one.setting.values()), LETTERS[at], *_cells(one.odds.get((0, at)), LETTERS[at])]
+        for one in comparison.variants
+        for at in range(1, len(comparison.models))
+    ]
+    return rows and [[*comparison.variants[0].setting, "against A", *_HEADINGS], *rows]
+
+
+def _cells(odds: Odds | None, letter: str) -> list[str]:
+    if odds is None or odds.amount is None or odds.amount_sd is None:
+        return ["–", "–", "the same field" if odds else "no odds"]
+    outcomes = {"first": "favours A", "second": f"favours {letter}", "neither": "neither fits"}
+    return [
+        with_error(odds.amount, odds.amount_sd),
+        f"{odds.log_odds:z.1f}".replace("-", "−"),
+        outcomes.get(odds.outcome, "cannot tell"),
+    ]
 
 
 def findings(comparison: Comparison) -> Iterator[str]:
-    a, b = (run.score for run in comparison.runs)
-    if comparison.local:
-        yield f"Worldwide: {_global_headline(comparison)}."
-    if comparison.is_comparable:
-        which = "in-sample misfit" if tuning(a) or tuning(b) else "misfit"
-        yield f"The {which} of B is {misfit_change(a['misfit'], b['misfit'])} that of A."
-        if (ratio := _rescaling(Match.of_run(a), Match.of_run(b))) is not None:
-            yield (
-                f"That comes from amplitude alone: B's field is {_times(ratio)}. No crust at all "
-                f"has a misfit of {misfit_text(b['misfit_zero_model'])} nT²."
+    """How the scores and the residuals of the two finalists differ."""
+    pair, (a, b) = comparison.pair, (LETTERS[at] for at in comparison.finalists)
+    first, second = (run.score for run in pair.runs)
+    in_sample = bool(tuning(first) or tuning(second))
+    if pair.local:
+        before, after = pair.local
+        yield (
+            f"Over the region's {before.area_km2:,.0f} km², the correlation"
+            f"{' in sample' * in_sample} goes from {correlation_text(before.correlation)} to "
+            f"{correlation_text(after.correlation)}."
+        )
+        yield (
+            f"The rms residual there goes from {before.rms_residual:.2f} to "
+            f"{after.rms_residual:.2f} nT, and the observed field's rms is "
+            f"{after.rms_observed:.2f} nT."
+        )
+        if comparison.finalists not in comparison.odds and (said := _held_out_verdict(pair, a, b)):
+            yield f"Worldwide: {said}."
+    if pair.is_comparable:
+        change = misfit_change(first["misfit"], second["misfit"])
+        yield f"The {'in-sample ' * in_sample}misfit of {b} is {change} that of {a}."
+        yield f"{a} correlates at {correlation_phrase(first)}; {b} at {correlation_phrase(second)}."
+        if test := _unseen_test(first, second):
+            yield "On {}, the correlation goes from {} to {}.".format(
+                test.label, *map(correlation_text, test[1:])
             )
-        yield f"A correlates at {correlation_phrase(a)}; B at {correlation_phrase(b)}."
-        if test := _unseen_test(a, b):
-            before, after = map(correlation_text, test[1:])
-            yield f"On {test.label}, the correlation goes from {before} to {after}."
-    if residuals := comparison.residuals:
+    if residuals := pair.residuals:
         (low, high), (before_nt, after_nt) = residuals.degrees, residuals.rms
         yield (
             f"The rms residual at {residuals.altitude_km:g} km, degrees {low}–{high}, goes from "
             f"{before_nt:.3f} to {after_nt:.3f} nT."
         )
-    if residuals and comparison.provinces.rows:
-        better, worse, same = (len(comparison.that_got(o)) for o in ("better", "worse", "same"))
+        odds = comparison.odds.get(comparison.finalists)
+        if pair.local:
+            before_nt, after_nt = (one.rms_residual for one in pair.local)
+        if odds and odds.outcome == ("second" if after_nt > before_nt else "first"):
+            yield (
+                "The residual at that height disagrees with the odds. It is ruled by the longest "
+                "waves, which unmapped crust disturbs most."
+            )
+    if residuals and pair.provinces.rows:
+        better, worse, same = (len(pair.that_got(o)) for o in ("better", "worse", "same"))
         yield (
             f"Of the provinces{' in the region' * bool(comparison.region)}, {better:,} got better, "
             f"{worse:,} got worse and {same:,} changed by less than {residuals.floor:.2f} nT."
         )
 
 
-_SAME, _BETTER, _WORSE = _VERDICTS = (
-    "B scores the same as A",
-    "B fits better than A",
-    "B fits worse than A",
-)
-
-
-def _global_headline(comparison: Comparison) -> str:
-    if not comparison.is_comparable:
-        return "The scores of A and B do not compare"
-    first, second = (run.score for run in comparison.runs)
-    a, b = Match.of_run(first), Match.of_run(second)
-    said = _in_sample_verdict(a, b)
-    if _tuned_alike(first, second) or not _sign(b.correlation - a.correlation, _SAME_CORRELATION):
-        untested = said == _BETTER and not _tuned_alike(first, second)
-        return "B is closer than A in sample, which is no test" if untested else said
-    if test := _held_out_test(first, second) or _unseen_test(first, second):
-        sign = _sign(test.after - test.before, _SAME_CORRELATION)
-        if said == _BETTER and sign < 1:
-            return f"B is closer than A in sample, but no better on {test.label}"
-        return f"{_VERDICTS[sign]} on {test.label}"
-    closer = "closer" if b.correlation > a.correlation else "less close"
-    return f"B is {closer} than A in sample, and no independent test covers both"
-
-
-def _in_sample_verdict(a: Match, b: Match) -> str:
-    pattern = _sign(b.correlation - a.correlation, _SAME_CORRELATION)
-    misfit = _sign(a.residual - b.residual, _SAME_MISFIT * a.residual)
-    if (ratio := _rescaling(a, b)) is not None:
-        if not pattern:
-            return f"B has the pattern of A, and is only {_times(ratio)}"
-        if misfit > 0 > pattern:
-            return "B has a worse pattern than A, and a lower misfit only by its amplitude"
-    if pattern * misfit < 0:
-        return "B is better than A by one score and worse by the other"
-    return _VERDICTS[pattern or misfit]
-
-
-def _sign(change: float, least: float) -> int:
-    return 0 if abs(change) <= least else 1 if change > 0 else -1
-
-
-def _rescaling(a: Match, b: Match) -> float | None:
-    """B's amplitude over A's, if scaling alone gives nearly all of the change of misfit."""
-    # The stronger field is scaled down, since one that has vanished has no pattern to scale up.
-    strong, weak = (a, b) if a.predicted > b.predicted else (b, a)
-    if not strong.predicted or not _sign(a.residual - b.residual, _SAME_MISFIT * a.residual):
+def _strength_ratio(a: Prediction, b: Prediction) -> float | None:
+    """The factor between the two fields, if they differ by nothing else."""
+    if a.degrees != b.degrees:
         return None
-    factor = float(np.sqrt(weak.predicted / strong.predicted))
-    twice_cross = strong.observed + strong.predicted - strong.residual
-    scaled = strong.observed - factor * twice_cross + weak.predicted
-    explained = (scaled - strong.residual) / (weak.residual - strong.residual)
-    if factor > 1 - _SAME_STRENGTH or explained < _NEARLY_ALL:
+    first, second = a.coefficients.values, b.coefficients.values
+    ratio = float(first @ second / (first @ first or 1.0))
+    rest = np.linalg.norm(second - ratio * first)
+    return ratio if rest < 0.01 * np.linalg.norm(second - first) else None
+
+
+def _held_out_verdict(pair: Pair, a: str, b: str) -> str | None:
+    first, second = (run.score for run in pair.runs)
+    if not (pair.is_comparable and (tuning(first) or tuning(second))):
         return None
-    return factor if weak is b else 1 / factor if factor else None
-
-
-def _times(ratio: float) -> str:
-    return f"{ratio:,.0f} times as strong" if ratio >= 100 else f"{ratio:.3g} times as strong"
-
-
-def _tuned_alike(a: Scores, b: Scores) -> bool:
-    """Whether the runs share their tuning, or have none, so that it favours neither."""
-    return tuning(a) == tuning(b) != "adopted" and all(a.get(k) == b.get(k) for k in _HELD_OUT)
+    if not (test := _held_out_test(first, second) or _unseen_test(first, second)):
+        return None
+    if test.after > test.before + _SAME_CORRELATION:
+        return f"{b} fits better than {a} on {test.label}"
+    if second["correlation"] > first["correlation"] + _SAME_CORRELATION:
+        return f"{b} is closer than {a} in sample, but no better on {test.label}"
+    is_worse = test.after < test.before - _SAME_CORRELATION
+    return f"{b} {'fits worse than' if is_worse else 'scores the same as'} {a} on {test.label}"
 
 
 def _held_out_test(a: Scores, b: Scores) -> _Test | None:

@@ -24,7 +24,9 @@ Outcome = Literal["same", "neither", "first", "second", "undecided"]
 
 DECISIVE_ODDS = 20
 REJECTED_SD = 3  # A model does not fit if the amount lies this far from it.
+DETECTABLE_SD = 2.8  # An amount this large is found 4 times in 5, at the 5% level.
 _SAME_FIELD = 1e-6  # of the observed field
+_SLIGHT = 0.01  # of the models' differences
 
 
 @dataclass(frozen=True)
@@ -69,27 +71,39 @@ class Odds:
 
 
 def weigh(
-    process: Process, observed: Array, models: Sequence[Array]
+    process: Process, observed: Array, models: Sequence[Array], free: Array | None = None
 ) -> dict[tuple[int, int], Odds]:
     """The odds of each ordered pair of models, by their positions, under one covariance.
 
-    `observed` and each model are Gauss coefficients in nT over the degrees of `process`.
+    `observed` and each model are Gauss coefficients in nT over the degrees of `process`. The data
+    may hold any amount of each row of `free`, and that counts for no model.
     """
     middle = np.mean(models, axis=0)
     offsets = np.array(models) - middle
     least = _SAME_FIELD * np.linalg.norm(process.whiten(observed))
-    # In an orthogonal basis, two models that are much alike lose no digits to a third.
-    axes, sizes, _ = np.linalg.svd(process.whiten(offsets), full_matrices=False)
-    places = axes[:, sizes > least / 2]
+    places = _places(process, offsets, least)
     found = dict.fromkeys(permutations(range(len(models)), 2), Odds(None, None, 0.0))
     if not places.size:
         return found
-    posterior = condition(process, observed - middle, places.T @ offsets)
+    directions, count = places.T @ offsets, places.shape[1]
+    if free is not None:
+        slight = max(least, _SLIGHT * np.linalg.norm(process.whiten(offsets)))
+        directions = np.vstack([directions, _places(process, free, slight).T @ free])
+    posterior = condition(process, observed - middle, directions)
+    amounts, joint = posterior.amounts[:count], posterior.precision
+    shared, rest = joint[:count, count:], joint[count:, count:]
+    marginal = joint[:count, :count] - shared @ np.linalg.solve(rest, shared.T)
     for first, second in found:
         if np.linalg.norm(process.whiten(offsets[second] - offsets[first])) > least:
             step = places[second] - places[first]
-            precision = float(step @ posterior.precision @ step)
-            amount = step @ posterior.precision @ (posterior.amounts - places[first]) / precision
+            precision = float(step @ marginal @ step)
+            amount = step @ marginal @ (amounts - places[first]) / precision
             log_odds = float(amount - 0.5) * precision
             found[first, second] = Odds(float(amount), precision**-0.5, log_odds)
     return found
+
+
+def _places(process: Process, fields: Array, least: float) -> Array:
+    """Coordinates in an orthogonal basis, in which two that are much alike lose no digits."""
+    axes, sizes, _ = np.linalg.svd(process.whiten(fields), full_matrices=False)
+    return axes[:, sizes > least / 2]

@@ -19,7 +19,7 @@ def sample(grids: dict[str, Array], longitudes: Array, latitudes: Array) -> dict
         # Beyond a pole lies the same ring, half a turn round.
         beyond = np.roll(grid[[0, -1]], columns // 2, axis=1)
         padded = np.vstack([beyond[0], grid, beyond[1]]).astype(float)
-        order = 0 if name == "vis" else 1
+        order = 0 if name.startswith("vis") else 1
         found[name] = map_coordinates(padded, [row + 1, column], order=order, mode="grid-wrap")
     return found
 

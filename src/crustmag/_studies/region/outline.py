@@ -22,11 +22,15 @@ _BOX_FORM = "A box is WEST/EAST/SOUTH/NORTH in degrees, such as 10/30/-5/15."
 
 @dataclass(frozen=True)
 class Region:
-    """`outline` is in longitude and latitude, and cut at the date line."""
+    """`outline` is in longitude and latitude, and cut at the date line.
+
+    One that `is_searched` was found in the observed field, and so stands out in it by construction.
+    """
 
     name: str
     kind: str
     outline: shapely.Geometry
+    is_searched: bool = False
 
 
 GLOBE = Region("the globe", "box", shapely.box(-180, -90, 180, 90))
@@ -48,7 +52,7 @@ def find_region(given: Any, models: Sequence[Prediction], layer: str | None = No
         parts = [one.outline for one in found if one.kind == found[0].kind]
         return replace(found[0], outline=shapely.union_all(parts))
     if os.path.isfile(text):  # noqa: PTH113 (never raises)
-        return Region(Path(text).name, "polygon file", _read_outline(Path(text), layer))
+        return _read_region(Path(text), layer)
     if layer is not None:
         raise InputError(f"{text}: is no file, so it has no layer to choose with --layer.")
     if _NUMBERS.fullmatch(text.replace("−", "-")):
@@ -63,10 +67,11 @@ def _named_regions(model: Prediction) -> Iterator[tuple[str, Region]]:
     for kind, column in (("province", "name"), ("group", "group")):
         for row, shape in zip(*model.provinces, strict=True):
             if column in row:
-                yield str(row[column]), Region(str(row[column]), kind, shape)
+                is_searched = bool(row.get("derived")) and row.get("layer") == "edits"
+                yield str(row[column]), Region(str(row[column]), kind, shape, is_searched)
     for row, shape in zip(*model.proposals, strict=True):
         for name in (row["name"], f"proposal {row['rank']}"):
-            yield name, Region(row["name"], "proposal", shape)
+            yield name, Region(row["name"], "proposal", shape, is_searched=True)
 
 
 def _drawn(given: Any) -> shapely.Geometry:
@@ -90,15 +95,17 @@ def _containing(text: str, names: Sequence[str]) -> str:
     return f" Did you mean {' or '.join(found[:5])}?" if found and text.strip() else ""
 
 
-def _read_outline(path: Path, layer: str | None) -> shapely.Geometry:
+def _read_region(path: Path, layer: str | None) -> Region:
     from crustmag._io.polygons.read import read_polygons
 
     try:
-        return shapely.union_all(np.asarray(read_polygons(path, layer=layer).geometry))
+        frame = read_polygons(path, layer=layer)
     except InputError as error:
         cure = r"Name one in the config: \{path: .*, layer: (.*)\}"
         problems = (re.sub(cure, r"Name one, as in --layer \1", one) for one in error.problems)
         raise InputError(*problems) from None
+    is_searched = "derived" in frame and bool(frame["derived"].dropna().any())
+    return Region(path.name, "polygon file", shapely.union_all(frame.geometry), is_searched)
 
 
 def _box(text: str) -> shapely.Geometry:

@@ -9,6 +9,7 @@ import pandas as pd
 from crustmag._base.arrays import Array
 from crustmag._model.model import Model
 from crustmag._model.prediction import Prediction, prediction_of
+from crustmag._studies.region.added import AddedVis, added_vis
 from crustmag._studies.region.outline import Region, find_region
 from crustmag._studies.region.profile import line_through_peak, parse_line, take_profile
 from crustmag._studies.region.scores import LocalScores, local_scores
@@ -17,8 +18,11 @@ from crustmag._studies.result import Result
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class RegionStudy(Result, LocalScores):
-    """A model's scores within a region, and its `profile`, which has the columns of profile.csv."""
+class RegionStudy(Result, LocalScores, AddedVis):
+    """A model's scores within a region, and the `added_vis` that the data ask for there.
+
+    `profile` has the columns of profile.csv.
+    """
 
     prediction: Prediction
     region: Region
@@ -27,18 +31,21 @@ class RegionStudy(Result, LocalScores):
     profile: pd.DataFrame
 
     def _summary(self) -> list[str]:
-        return [
+        lines = [
             f"{self.region.name} ({self.region.kind}, {self.area_km2:,.0f} km²)",
             f"correlation {self.correlation:.3f}"
             + " in sample" * bool(self.prediction.score.get("tuned")),
             f"rms observed {self.rms_observed:.2f} nT, residual {self.rms_residual:.2f} nT",
         ]
+        if self.added_vis is not None:
+            lines.append(f"added VIS {self.added_vis:+.2f} ± {self.added_vis_sd:.2f} SI km")
+        return lines
 
 
 def region(
     model: Model | Prediction, outline: Any, *, profile: Any = None, layer: str | None = None
 ) -> RegionStudy:
-    """Score a model or a stored run within an outline.
+    """Score a model or a stored run within an outline, and find the VIS that the data add there.
 
     `outline` is a shapely polygon in degrees, a GeoDataFrame, a polygon file with its `layer`,
     the name of a province or a group, or a box "WEST/EAST/SOUTH/NORTH". `profile` is two or more
@@ -58,6 +65,7 @@ def region(
     points = np.asarray(table[["lon", "lat"]])
     if profile is not None and not view.shows(*points.T).all():
         view = View.around(found.outline, points)
+    numbers = asdict(local) | asdict(added_vis(prediction, found.outline))
     return RegionStudy(
-        **asdict(local), prediction=prediction, region=found, view=view, grids=grids, profile=table
+        **numbers, prediction=prediction, region=found, view=view, grids=grids, profile=table
     )

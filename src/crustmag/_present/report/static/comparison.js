@@ -1,6 +1,7 @@
 // The page of a comparison.
 
-const OUTCOMES = { better: "Better in B", worse: "Worse in B", same: "About the same" };
+const [FIRST, SECOND] = DATA.letters;
+const OUTCOMES = { better: `Better in ${SECOND}`, worse: `Worse in ${SECOND}`, same: "About the same" };
 
 const outcome = (p) => element("span", { className: `whole ${p.outcome}` }, OUTCOMES[p.outcome]);
 const rmsChange = (p) => p.rms_after - p.rms_before;
@@ -9,8 +10,8 @@ const COMPARISON_COLUMNS = [
   numberColumn("Rank", null, "rank", 0, { rising: true, minor: true }),
   NAME_COLUMN,
   CLASS_COLUMN,
-  numberColumn("Residual A", "nT rms", "rms_before", 2, { minor: true }),
-  numberColumn("Residual B", "nT rms", "rms_after", 2, { minor: true }),
+  numberColumn(`Residual ${FIRST}`, "nT rms", "rms_before", 2, { minor: true }),
+  numberColumn(`Residual ${SECOND}`, "nT rms", "rms_after", 2, { minor: true }),
   { title: "Change", unit: "nT", minor: true, value: rmsChange, show: (p) => signed(rmsChange(p), 2) },
   { title: "Gain", unit: "worldwide", value: (p) => p.gain, show: (p) => `${signed(p.gain, 2)}%` },
   { title: "Outcome", text: true, value: (p) => p.outcome, show: outcome },
@@ -21,8 +22,8 @@ const comparisonCard = (p) => [
   element("p", { className: "hint" }, swatch(classOf(p)), className(p)),
   element("p", { className: "advice" }, outcome(p)),
   facts([
-    ["Residual A", `${fixed(p.rms_before, 2)} nT rms`],
-    ["Residual B", `${fixed(p.rms_after, 2)} nT rms`],
+    [`Residual ${FIRST}`, `${fixed(p.rms_before, 2)} nT rms`],
+    [`Residual ${SECOND}`, `${fixed(p.rms_after, 2)} nT rms`],
     ["Gain", `${signed(p.gain, 2)}% of the squared residual`],
     ["Rocks", p.rocks && rockList(p.rocks)],
   ]),
@@ -39,7 +40,7 @@ const comparisonCard = (p) => [
     });
   }
   const both = (field) => DATA.by_degree.map(
-    (run, at) => series("AB"[at], run.degree, run[field], [WARM, ACCENT][at]));
+    (run, at) => series(DATA.letters[at], run.degree, run[field], [WARM, ACCENT][at]));
   await drawPowers("power", both("residual_power"));
   await drawChart("degree-correlation", both("correlation"), DEGREE_AXIS, { title: "Correlation" });
   document.body.dataset.ready = "true";

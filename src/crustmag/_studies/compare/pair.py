@@ -1,4 +1,4 @@
-"""Two runs side by side: their inputs, their residuals, and which provinces gained."""
+"""Two models side by side: their inputs, their residuals, and which provinces gained."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,16 +11,17 @@ from crustmag._base.arrays import Array
 from crustmag._base.grid import Grid
 from crustmag._field.scores import comparable
 from crustmag._geology.rasterise import rasterise
-from crustmag._model.prediction import NO_PROVINCES, Prediction, ProvinceLayer, prediction_of
+from crustmag._model.prediction import NO_PROVINCES, Prediction, ProvinceLayer
 from crustmag._studies.compare.input_changes import Change, input_changes
-from crustmag._studies.region.outline import Region, find_region
+from crustmag._studies.region.outline import Region
 from crustmag._studies.region.scores import LocalScores, local_scores, smallness
-from crustmag._studies.result import Result
 
 # A province's rms residual must change by more than both of these to count.
 _FLOOR_OF_OBSERVED = 0.04  # of the observed field's rms: 0.11 nT for MF7 at 400 km
 _FLOOR_OF_PEAK = 0.025  # of the largest change, as a band of degrees spreads it in ripples
 _ROUNDING = 1e-6
+_SLIVER_KM2 = 30  # a hundredth of a cell of the residual map
+_REMNANT = 0.01  # of a province's earlier area
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Residuals:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison(Result):
+class Pair:
     """`residuals` is None for runs that share no degree. `notes` say what does not compare.
 
     Each row of `provinces` has `rms_before` and `rms_after` over one outline, the `outcome`, and
@@ -71,18 +72,12 @@ class Comparison(Result):
         """The provinces that got "better" or "worse", or stayed the "same"."""
         return [row for row in self.provinces.rows if row["outcome"] == outcome]
 
-    def _summary(self) -> list[str]:
-        scores = [f"{run.name}: misfit {run.score['misfit']:.4f} nT²" for run in self.runs]
-        return ["Comparison", *scores, *self.notes]
 
-
-def compare(a: Any, b: Any, *, region: Any = None, layer: str | None = None) -> Comparison:
-    """Set two models or stored runs side by side, worldwide or within a `region`."""
-    first, second = prediction_of(a, "A"), prediction_of(b, "B")
-    region = None if region is None else find_region(region, [second, first], layer)
+def compare_pair(first: Prediction, second: Prediction, region: Region | None) -> Pair:
     changes, unknown = input_changes(first, second)
     residuals = _common_residuals(first, second)
-    outlines = (second if second.provinces.rows else first).provinces
+    outlines = _without_remnants(second.provinces, first.provinces)
+    outlines = outlines if outlines.rows else first.provinces
     provinces = NO_PROVINCES
     local = residuals.within(region) if residuals and region else None
     if region and outlines.rows:
@@ -91,7 +86,7 @@ def compare(a: Any, b: Any, *, region: Any = None, layer: str | None = None) -> 
     small = smallness(local[0], residuals.degrees[1]) if local and residuals else []
     if residuals and outlines.rows:
         provinces = _by_province(outlines, residuals)
-    return Comparison(
+    return Pair(
         runs=(first, second),
         changes=changes,
         residuals=residuals,
@@ -101,6 +96,14 @@ def compare(a: Any, b: Any, *, region: Any = None, layer: str | None = None) -> 
         region=region,
         local=local,
     )
+
+
+def _without_remnants(layer: ProvinceLayer, earlier: ProvinceLayer) -> ProvinceLayer:
+    """What an edit leaves along the edge of a province is no longer that province."""
+    had = {row["name"]: row["area_km2"] for row in earlier.rows}
+    least = (max(_SLIVER_KM2, _REMNANT * had.get(row["name"], 0)) for row in layer.rows)
+    is_kept = [row["area_km2"] >= km2 for row, km2 in zip(layer.rows, least, strict=True)]
+    return layer.take(np.flatnonzero(is_kept))
 
 
 def _common_residuals(first: Prediction, second: Prediction) -> Residuals | None:
@@ -155,7 +158,7 @@ def _caveats(first: Prediction, second: Prediction, residuals: Residuals | None)
 
     if residuals is None:
         yield (
-            f"The runs share no degree ({both('degrees')}), so neither their scores nor their "
+            f"The models share no degree ({both('degrees')}), so neither their scores nor their "
             "residuals compare."
         )
         return
@@ -175,10 +178,10 @@ def _caveats(first: Prediction, second: Prediction, residuals: Residuals | None)
         )
     names = [{row["name"] for row in run.provinces.rows} for run in (first, second)]
     if not any(names):
-        yield "Both runs are of ready VIS grids, so there are no provinces to compare."
+        yield "Both models are ready VIS grids, so there are no provinces to compare."
     elif names[0] != names[1]:
         owner = second if names[1] else first
         yield (
-            "The runs have different provinces. Both residuals are measured over the outlines of "
+            "The models have different provinces. Both residuals are measured over the outlines of "
             f"{owner.name}."
         )

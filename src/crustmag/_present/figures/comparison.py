@@ -1,0 +1,119 @@
+"""Hypotheses side by side: their maps on shared scales, and one profile with every curve."""
+
+from matplotlib.figure import Figure
+
+from crustmag._present.figures.maps import field_label
+from crustmag._present.figures.region import draw_provinces_along, line_of, mark_profile
+from crustmag._present.figures.region_canvas import Canvas, Limits
+from crustmag._present.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PAGE_WIDTH,
+    PURPLE,
+    SKY,
+    VERMILION,
+    panel_title,
+    shorten,
+)
+from crustmag._present.figures.world import Scale
+from crustmag._studies.compare.study import LETTERS, Comparison
+from crustmag._studies.compare.weighing import common_degrees
+from crustmag._studies.region.view import View
+
+_COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY)
+_DASHES = ("-", "--", "-.", ":")
+_ENDS = "XY"  # of the profile, since A and B are models
+
+
+def maps_figure(comparison: Comparison, title: str, limits: Limits) -> Figure:
+    """The observed field and the finalists' difference, above a row for each model."""
+    models, (a, b) = comparison.models, comparison.finalists
+    line, view = line_of(comparison.profile), View.around(comparison.focus)
+    if comparison.line is not None and not view.shows(*line.T).all():
+        view = View.around(comparison.focus, line)
+    canvas, (width, height) = Canvas(view, comparison.region), view.size_km
+    rows = [
+        canvas.pictures({"vis": model.vis, **fields})
+        for model, fields in zip(models, comparison.fields, strict=True)
+    ]
+    vis_change, field_change = (
+        canvas.picture(rows[b][n].pixels - rows[a][n].pixels) for n in ("vis", "predicted")
+    )
+    vis = limits.for_vis(*(row["vis"] for row in rows))
+    field = limits.for_field(
+        *(picture for row in rows for name, picture in row.items() if name != "vis")
+    )
+    vis_changes, field_changes = (
+        Scale.diverging(one, percent=99.9) for one in (vis_change, field_change)
+    )
+
+    row_height, bar = 0.3 * PAGE_WIDTH * height / width + 0.3, 0.04 * width / height
+    figure = Figure(
+        figsize=(PAGE_WIDTH, (len(models) + 1) * row_height + 1.4), layout="constrained"
+    )
+    grid = figure.add_gridspec(len(models) + 3, 3, height_ratios=[*[1] * len(models), bar, 1, bar])
+    panels = []
+    for at, (model, row) in enumerate(zip(models, rows, strict=True)):
+        name = LETTERS[at] + f": {shorten(model.name, 20)}" * (model.name != LETTERS[at])
+        panels += [
+            (at, 0, row["vis"], vis, f"VIS of {name}"),
+            (at, 1, row["predicted"], field, f"Predicted by {LETTERS[at]}"),
+            (at, 2, row["residual"], field, f"Residual of {LETTERS[at]}"),
+        ]
+    last, less = len(models) + 1, f"{LETTERS[b]} less {LETTERS[a]}"
+    panels += [
+        (last, 0, vis_change, vis_changes, f"VIS, {less}"),
+        (last, 1, field_change, field_changes, f"Predicted, {less}"),
+        (
+            last,
+            2,
+            rows[0]["observed"],
+            field,
+            f"Observed ({shorten(models[0].score['observed'], 16)})",
+        ),
+    ]
+    for index, (row_at, column, picture, scale, heading) in enumerate(panels):
+        axes = figure.add_subplot(grid[row_at, column])
+        canvas.paint(axes, scale.mappable.to_rgba(picture.pixels))
+        mark_profile(axes, view, line, _ENDS)
+        canvas.frame(axes, label_left=column == 0)
+        panel_title(axes, index, heading)
+    vis.draw_bar(figure.add_subplot(grid[last - 1, 0]), "VIS (SI km)")
+    field.draw_bar(figure.add_subplot(grid[last - 1, 1:]), _field_label(comparison))
+    for column, (scale, unit) in enumerate(
+        [(vis_changes, "SI km"), (field_changes, "nT"), (field, "nT")]
+    ):
+        scale.draw_bar(figure.add_subplot(grid[last + 1, column]), unit)
+    figure.suptitle(
+        f"{title}\n{view.description}." + " The heavy line is the region." * bool(comparison.region)
+    )
+    return figure
+
+
+def profile_figure(comparison: Comparison, title: str) -> Figure:
+    """The observed field, and every model's field and VIS, above the first model's provinces."""
+    figure, profile = Figure(figsize=(PAGE_WIDTH, 5.2), layout="constrained"), comparison.profile
+    field, vis, strip = figure.subplots(3, sharex=True, height_ratios=(3, 2, 0.35))
+    km = profile["distance_km"]
+    field.plot(km, profile["observed_nt"], color="black", linewidth=1.8, label="Observed")
+    for at, (letter, model) in enumerate(zip(LETTERS, comparison.models, strict=False)):
+        look = {"color": _COLOURS[at % len(_COLOURS)], "linestyle": _DASHES[at % len(_DASHES)]}
+        label = letter + f": {shorten(model.name, 30)}" * (model.name != letter)
+        field.plot(km, profile[f"predicted_{letter}_nt"], label=label, **look)
+        vis.plot(km, profile[f"vis_{letter}_si_km"], **look)
+    panel_title(field, 0, _field_label(comparison).removesuffix(" (nT)"))
+    panel_title(vis, 1, "Vertically integrated susceptibility")
+    for axes, unit in ((field, "nT"), (vis, "SI km")):
+        axes.axhline(0, color=GREY, linewidth=0.4)
+        axes.set_ylabel(unit)
+    draw_provinces_along(strip, profile, comparison.models[0].provinces, _ENDS)
+    figure.legend(loc="outside lower center", ncols=4)
+    figure.suptitle(title)
+    return figure
+
+
+def _field_label(comparison: Comparison) -> str:
+    degrees = common_degrees(comparison.models)
+    return field_label({"degrees": degrees, "altitude_km": comparison.altitude_km})

@@ -1,0 +1,46 @@
+"""The same models under other data and assumptions, as a config's sweep lists them."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from crustmag._base.errors import InputError, warn
+from crustmag._config.keys import split_key
+from crustmag._model.model import Model
+from crustmag._model.prediction import Prediction, prediction_of
+from crustmag._studies.result import progress
+from crustmag._studies.sweep.values import labels
+
+# A sweep of any other key varies the hypothesis, and not what it is tested with.
+_ASSUMPTIONS = ("observed", "thickness", "degrees", "scoring", "main_field", "epoch", "grid")
+_MOST_SETTINGS = 200
+
+
+def varied_models(
+    models: Sequence[Prediction],
+) -> Iterator[tuple[dict[str, Any], tuple[Prediction, ...]]]:
+    """Each setting as a table shows it, and the models under it. The first to sweep a key rules."""
+    sweep: dict[str, list[Any]] = {}
+    for model in models:
+        for key, values in model.provenance["config"]["sweep"].items():
+            if split_key(key)[0] in _ASSUMPTIONS:
+                sweep.setdefault(key, values)
+    if not sweep:
+        return
+    count = math.prod(map(len, sweep.values()))
+    try:
+        if count > _MOST_SETTINGS:
+            raise InputError(f"The sweep has {count:,} settings, and the most is {_MOST_SETTINGS}.")
+        built = [Model(model.rebuilt()) for model in models]
+    except InputError as error:
+        warn(f"{error} The table of robustness is left out.")
+        return
+    shown = itertools.product(*(labels(key, values) for key, values in sweep.items()))
+    settings = zip(itertools.product(*sweep.values()), shown, strict=True)
+    for values, texts in progress(settings, "Robustness", count):
+        setting = dict(zip(sweep, values, strict=True))
+        # Each starts from the last, so that only the inputs that differ are read again.
+        built = [one.with_settings({"sweep": {}, **setting}) for one in built]
+        varied = tuple(map(prediction_of, built, (model.name for model in models)))
+        yield dict(zip(sweep, texts, strict=True)), varied

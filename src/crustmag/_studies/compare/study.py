@@ -1,0 +1,208 @@
+"""`crustmag.compare`."""
+
+import string
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from crustmag._base.arrays import Array
+from crustmag._base.errors import InputError
+from crustmag._model.model import Model
+from crustmag._model.prediction import Prediction, prediction_of
+from crustmag._studies.compare.contrast import Contrast, contrast, where_they_differ
+from crustmag._studies.compare.odds import Odds
+from crustmag._studies.compare.pair import Pair, compare_pair
+from crustmag._studies.compare.robustness import varied_models
+from crustmag._studies.compare.weighing import common_degrees, share_data, weigh_models
+from crustmag._studies.region.outline import Region, find_region
+from crustmag._studies.region.profile import line_through_peak, parse_line, take_profile
+from crustmag._studies.region.scores import local_scores
+from crustmag._studies.region.view import View
+from crustmag._studies.result import Result
+
+LETTERS = string.ascii_uppercase
+
+
+class Variant(NamedTuple):
+    """The test under one `setting` of a sweep."""
+
+    setting: dict[str, Any]
+    odds: dict[tuple[int, int], Odds]
+    verdict: str
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Result):
+    """Models weighed against the observed field, worldwide or within a `region`.
+
+    `amount` is how much of the second model's difference from the first the data hold: 0 is the
+    first and 1 the second. `log_odds` is the natural logarithm of the odds on the second. All three
+    are None for a difference that was fitted to the data, and for models scored on other data.
+    `table` has them for each model, and `robustness` for each setting of a config's sweep.
+    """
+
+    models: tuple[Prediction, ...]
+    region: Region | None
+    odds: dict[tuple[int, int], Odds]
+    line: Array | None = None
+    variants: tuple[Variant, ...] = ()
+
+    @property
+    def amount(self) -> float | None:
+        return self.odds[0, 1].amount if (0, 1) in self.odds else None
+
+    @property
+    def amount_sd(self) -> float | None:
+        return self.odds[0, 1].amount_sd if (0, 1) in self.odds else None
+
+    @property
+    def log_odds(self) -> float | None:
+        return self.odds[0, 1].log_odds if (0, 1) in self.odds else None
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The models' names as a sentence has them."""
+        names = [model.name for model in self.models]
+        return [
+            letter if name == letter or names.count(name) > 1 else f"“{name}”"
+            for letter, name in zip(LETTERS, names, strict=False)
+        ]
+
+    @cached_property
+    def finalists(self) -> tuple[int, int]:
+        """The positions of the likeliest model and of the next that predicts another field."""
+        log_odds = {0: 0.0} | {b: odds.log_odds for (a, b), odds in self.odds.items() if a == 0}
+        best, *others = sorted(log_odds, key=lambda at: -log_odds[at])
+        rivals = [at for at in others if self.odds[best, at].outcome != "same"] or others or [1]
+        return min(best, rivals[0]), max(best, rivals[0])
+
+    @property
+    def verdict(self) -> str:
+        first, second = (self.names[at] for at in self.finalists)
+        if odds := self.odds.get(self.finalists):
+            return odds.verdict(first, second)
+        if not share_data(self.models[:2]):
+            return f"The scores of {first} and {second} do not compare"
+        return f"There are no odds, as {first} and {second} differ by what was fitted to the data"
+
+    def contrast(self, first: int, second: int) -> Contrast | None:
+        return contrast(self.models[first], self.models[second], self.region)
+
+    @cached_property
+    def pair(self) -> Pair:
+        """The inputs, residuals and provinces of the `finalists`."""
+        first, second = (self.models[at] for at in self.finalists)
+        return compare_pair(first, second, self.region)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each model: its odds and contrast against the first, and its scores."""
+        return pd.DataFrame([self._row(at) for at in range(len(self.models))])
+
+    @cached_property
+    def robustness(self) -> pd.DataFrame | None:
+        """A row for each setting of a sweep and each model after the first."""
+        rows = [
+            {**setting, "model": LETTERS[at], **_numbers(odds.get((0, at))), "verdict": verdict}
+            for setting, odds, verdict in self.variants
+            for at in range(1, len(self.models))
+        ]
+        return pd.DataFrame(rows) if rows else None
+
+    @property
+    def altitude_km(self) -> float:
+        return float(max(model.score["altitude_km"] for model in self.models))
+
+    @cached_property
+    def fields(self) -> list[dict[str, Array]]:
+        """Each model's maps on the common degrees, at the highest of their altitudes."""
+        if not (degrees := common_degrees(self.models)):
+            raise InputError("The models share no degree, so they have no field in common.")
+        return [model.fields(degrees, self.altitude_km) for model in self.models]
+
+    @cached_property
+    def focus(self) -> shapely.Geometry:
+        """What the maps show."""
+        return self.region.outline if self.region else where_they_differ(self.models)
+
+    @cached_property
+    def profile(self) -> pd.DataFrame:
+        """The observed field, and each model's field and VIS under its letter, along a line."""
+        line = self.line
+        if line is None:
+            spread = np.ptp([maps["predicted"] for maps in self.fields], axis=0)
+            line = line_through_peak(spread, self.focus, View.around(self.focus))
+        grids = {"observed": self.fields[0]["observed"]}
+        for letter, model, maps in zip(LETTERS, self.models, self.fields, strict=False):
+            grids |= {f"predicted_{letter}": maps["predicted"], f"vis_{letter}": model.vis}
+        return take_profile(line, grids, self.models[0].provinces)
+
+    def _row(self, at: int) -> dict[str, Any]:
+        model, odds, change = self.models[at], self.odds.get((0, at)), self.contrast(0, at)
+        row = {"model": LETTERS[at], "name": model.name, **_numbers(odds)}
+        row |= {
+            "contrast_si_km": change and change.vis,
+            "contrast_area_km2": change and change.area_km2,
+        }
+        scores = ("misfit", "correlation", "tuned", "correlation_regions_held_out")
+        row |= {key: model.score.get(key) for key in scores}
+        if self.region and common_degrees(self.models):
+            maps = self.fields[at]
+            local = local_scores(maps["observed"], maps["predicted"], self.region.outline)
+            row |= {
+                "local_correlation": local.correlation,
+                "local_rms_residual": local.rms_residual,
+            }
+        return row
+
+    def _summary(self) -> list[str]:
+        where = f", within {self.region.name}" if self.region else ""
+        return [f"{self.verdict}{where}."] + [
+            f"{self.names[b]} against {self.names[0]}: amount {odds.amount:.2f} ± "
+            f"{odds.amount_sd:.2f}, log odds {odds.log_odds:.1f}"
+            for (a, b), odds in self.odds.items()
+            if a == 0 and odds.amount is not None
+        ]
+
+
+def compare(
+    a: Model | Prediction,
+    b: Model | Prediction,
+    *more: Model | Prediction,
+    region: Any = None,
+    layer: str | None = None,
+    profile: Any = None,
+    names: Sequence[str] | None = None,
+) -> Comparison:
+    """Weigh two or more models or stored runs against the observed field.
+
+    With a `region`, only the differences within it count. It, `layer` and `profile` are as for
+    `crustmag.region`. A sweep over the observed model, the thickness or the degrees in any of the
+    configs is applied to all the models, and gives the table `robustness`.
+    """
+    given = (a, b, *more)
+    if len(given) > len(LETTERS):
+        raise InputError(f"At most {len(LETTERS)} models can be compared at once.")
+    if names is not None and (isinstance(names, str) or len(names) != len(given)):
+        raise InputError(f"names must be a list of {len(given)} names, one for each model.")
+    line = None if profile is None else parse_line(profile)
+    labels = [None] * len(given) if names is None else [str(name) for name in names]
+    models = tuple(
+        prediction_of(model, label or (letter if isinstance(model, Model) else None))
+        for model, label, letter in zip(given, labels, LETTERS, strict=False)
+    )
+    found = None if region is None else find_region(region, models[::-1], layer)
+    variants = []
+    for setting, varied in varied_models(models):
+        one = Comparison(varied, found, weigh_models(varied, found))
+        variants.append(Variant(setting, one.odds, one.verdict))
+    return Comparison(models, found, weigh_models(models, found), line, tuple(variants))
+
+
+def _numbers(odds: Odds | None) -> dict[str, float | None]:
+    return asdict(odds) if odds else dict.fromkeys(("amount", "amount_sd", "log_odds"))

@@ -1,0 +1,62 @@
+"""The VIS that the data add within an outline."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from crustmag._base.arrays import Array
+from crustmag._base.grid import Grid
+from crustmag._field.induction import Induction
+from crustmag._model.prediction import Prediction
+from crustmag._studies.compare.odds import DETECTABLE_SD, weigh
+from crustmag._studies.compare.weighing import process_for
+from crustmag._studies.region.scores import cells_within
+
+_THINNEST_KM = 0.1
+
+
+@dataclass(frozen=True)
+class AddedVis:
+    """The uniform VIS that best explains the residual field, over and above the model's own.
+
+    `detectable_vis` is the least that would be found 4 times in 5, at the 5% level. VIS is in
+    SI km. The susceptibilities, in SI, spread it over `thickness_km`, the mean of the local crust.
+    There is no `added_vis` for the whole globe, since a uniform shell has no field.
+    """
+
+    added_vis: float | None
+    added_vis_sd: float | None
+    detectable_vis: float | None
+    mean_vis: float
+    thickness_km: float | None
+    added_susceptibility: float | None
+    added_susceptibility_sd: float | None
+
+
+def added_vis(model: Prediction, outline: shapely.Geometry) -> AddedVis:
+    grid, own = Grid(len(model.vis)), model.coefficients.values
+    cells, areas = cells_within(outline, grid)
+    induction = Induction.on(grid, model.main_field, *model.degrees)
+    unit = induction.response(cells, areas / grid.areas_km2(cells))
+    process = process_for([model], model.degrees)
+    odds = weigh(process, model.observed.values, [own, own + unit])[0, 1]
+    vis, sd, thickness = odds.amount, odds.amount_sd, _mean(model.thickness(), outline)
+    mean_vis = float(np.average(model.vis.ravel()[cells], weights=areas))
+    if vis is None or sd is None:
+        return AddedVis(None, None, None, mean_vis, thickness, None, None)
+    if thickness is None or thickness < _THINNEST_KM:
+        return AddedVis(vis, sd, DETECTABLE_SD * sd, mean_vis, thickness, None, None)
+    return AddedVis(
+        vis, sd, DETECTABLE_SD * sd, mean_vis, thickness, vis / thickness, sd / thickness
+    )
+
+
+def _mean(grid: Array | None, outline: shapely.Geometry) -> float | None:
+    """Over the cells in which it is known."""
+    if grid is None:
+        return None
+    cells, areas = cells_within(outline, Grid(len(grid)))
+    values = grid.ravel()[cells]
+    known = np.isfinite(values)
+    return float(np.average(values[known], weights=areas[known])) if known.any() else None
