@@ -182,7 +182,6 @@ def test_a_polygon_file_says_how_it_was_read(tmp_path):
             "  coordinates: WGS 84 (stated by the file)",
             "  extent: longitude 16 to 26, latitude 2 to 8",
             "  vis: 2.5 to 2.5 SI km (unit assumed)",
-            "  note: A province table can use any attribute, in a column such as if_AGE.",
         ]
     ]
 

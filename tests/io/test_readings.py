@@ -7,7 +7,7 @@ import pytest
 
 from crustmag._base.errors import InputError, InputWarning
 from crustmag._base.plausible import check_plausible, implausible
-from crustmag._io.readings import Reading, Values, collect_readings, report_reading
+from crustmag._io.readings import Reading, Values, by_input, collect_readings, report_reading
 
 READING = Reading(
     "vis.csv",
@@ -47,6 +47,18 @@ def test_readings_are_collected_once_by_every_open_block():
         with collect_readings(pass_on=False) as private:
             report_reading(hidden)
     assert (outer, inner, private) == ([READING, other], [other, READING], [hidden])
+
+
+def test_a_file_read_in_parts_is_one_input_and_a_condition_uses_an_attribute():
+    layers = [
+        Reading("c.nc", "netCDF", "", (name,), (other, "top"), (Values("thickness", "km"),))
+        for name, other in (("upper", "lower"), ("lower", "upper"))
+    ]
+    polygons = Reading("map.shp", "Shapefile", "2 polygons", ("name",), ("AGE", "area"))
+    crust, shapes, _ = by_input([*layers, polygons, Reading("t.csv", "CSV", used=("if_age",))])
+    assert (crust.used, crust.unused) == (("upper", "lower"), ("top",))
+    assert [one.name for one in crust.values] == ["thickness in upper", "thickness in lower"]
+    assert (shapes.used, shapes.unused) == (("name", "AGE"), ("area",))
 
 
 def test_usual_values_pass_unusual_ones_warn_and_impossible_ones_are_refused():

@@ -6,6 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from crustmag._cli.main import main
+from crustmag._io.readings import Reading
 
 
 @pytest.fixture
@@ -28,6 +29,12 @@ def test_check_reads_everything_and_writes_nothing(invoke, project):
     done = invoke("check")
     assert (done.exit_code, done.stdout.split(",")[0]) == (0, "All inputs are valid: 5 provinces")
     assert sorted(project.rglob("*")) == before
+    stored = json.loads((project / "results/provenance.json").read_text())["readings"]
+    kept = {"\n".join(Reading.from_json(one).lines()) for one in stored}
+    assert kept == set(done.stdout.strip().split("\n\n")[1:])
+    assert any(one.startswith("geology.geojson: GeoJSON") for one in kept)
+    page = (project / "results/report.html").read_text(encoding="utf-8")
+    assert all(Reading.from_json(one).heading in page for one in stored)
 
 
 def test_check_lists_the_faults_of_all_inputs(invoke, project):

@@ -10,7 +10,7 @@ with running(snakemake) as job:
         sliders=job.input.sliders,
         thickness=job.input.crust,
         published=job.input.published,
-        provenance=provenance(job.settings, job.params.origin, fitted=bool(job.fit)),
+        provenance=provenance(job.settings, job.params.origin, job.readings, fitted=bool(job.fit)),
         fit=job.fit,
         sweep=read_sweep(job),
         story=job.params.story,

@@ -111,10 +111,15 @@ def invert(**options: Any) -> None:
 @click.argument("config", required=False)
 @SET
 def check(config: str | None, assignments: tuple[str, ...]) -> None:
-    """Read and validate every input, without running."""
+    """Validate every input without running, and show how each was read."""
+    from crustmag._base.errors import warnings_last
+    from crustmag._io.readings import by_input, collect_readings
     from crustmag._studies.check import check_inputs
 
-    click.echo(check_inputs(_load(config, assignments, {})))
+    with warnings_last(), collect_readings() as readings:
+        click.echo(check_inputs(_load(config, assignments, {})))
+        for reading in by_input(readings):
+            click.echo("\n".join(["", *reading.lines()]))
 
 
 def _load(

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from crustmag._base.vocabulary import snake_case
 
 # Where a unit or a coordinate system comes from: the file or its format, a remark in the file,
 # the user's config or flag, or our guess.
@@ -121,6 +123,43 @@ def collect_readings(*, pass_on: bool = True) -> Iterator[list[Reading]]:
         yield collected
     finally:
         _collectors.reset(token)
+
+
+def by_input(readings: Iterable[Reading]) -> list[Reading]:
+    """One reading for each input of a model, where some were read a variable at a time.
+
+    An attribute of polygons counts as used if a table has a condition on it.
+    """
+    parts: dict[tuple[Any, ...], list[Reading]] = {}
+    for one in dict.fromkeys(readings):
+        parts.setdefault((one.file, one.format, one.content, one.extent), []).append(one)
+    whole = [_joined(alike) for alike in parts.values()]
+    columns = {snake_case(name) for one in whole for name in one.used}
+    return [_with_conditions(one, columns) if "polygon" in one.content else one for one in whole]
+
+
+def _joined(parts: list[Reading]) -> Reading:
+    if len(parts) == 1:
+        return parts[0]
+    used = tuple(dict.fromkeys(name for one in parts for name in one.used))
+    values = (
+        replace(value, name=f"{value.name} in {one.used[0]}") if len(one.used) == 1 else value
+        for one in parts
+        for value in one.values
+    )
+    return replace(
+        parts[0],
+        used=used,
+        unused=tuple(name for name in parts[0].unused if name not in used),
+        values=tuple(dict.fromkeys(values)),
+        notes=tuple(dict.fromkeys(note for one in parts for note in one.notes)),
+    )
+
+
+def _with_conditions(polygons: Reading, columns: set[str]) -> Reading:
+    tested = tuple(name for name in polygons.unused if snake_case(f"if_{name}") in columns)
+    unused = tuple(name for name in polygons.unused if name not in tested)
+    return replace(polygons, used=(*polygons.used, *tested), unused=unused)
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -6,12 +6,17 @@ from typing import Any
 
 from crustmag._base.versions import package_versions
 from crustmag._config import sources
+from crustmag._io.readings import Reading, by_input
 from crustmag._io.results import FORMAT, read_json
 from crustmag._runs import iterations
 
 
 def provenance(
-    settings: Mapping[str, Any], origin: Mapping[str, Any], *, fitted: bool
+    settings: Mapping[str, Any],
+    origin: Mapping[str, Any],
+    readings: Sequence[Reading],
+    *,
+    fitted: bool,
 ) -> dict[str, Any]:
     """The content of provenance.json. `origin` has the checksums, software and fingerprint."""
     return {
@@ -21,6 +26,7 @@ def provenance(
         "fingerprint": origin["fingerprint"],
         "config": settings,
         "inputs": sources.describe(settings, origin["checksums"]),
+        "readings": [one.to_json() for one in by_input(readings)],
         "packages": package_versions(),
     }
 

@@ -80,13 +80,11 @@ def with_attributes(reading: Reading, layer: PolygonLayer, name_columns: Sequenc
         wanted.update(written.values())
         rows += [row] if written.keys() & MEASURED else []
     unused = tuple(name for name in reading.unused if snake_case(name) not in wanted)
-    note = "A province table can use any attribute, in a column such as if_{}."
     return replace(
         reading,
         used=tuple(name for name in reading.unused if name not in unused),
         unused=unused,
         values=tuple(one for key in MEASURED for one in ranges(rows, key, MEASURED[key])),
-        notes=(*reading.notes, *map(note.format, unused[:1])),
     )
 
 

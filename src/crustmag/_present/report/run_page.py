@@ -12,6 +12,7 @@ from crustmag._base.rounding import significant
 from crustmag._config import sources
 from crustmag._config.yaml_file import to_yaml
 from crustmag._geology.features import name_key
+from crustmag._io.readings import Reading
 from crustmag._model.prediction import ProvinceLayer
 from crustmag._present.figures.sweep_grid import sweep_note
 from crustmag._present.report.geography import coastlines, pack_provinces
@@ -122,6 +123,7 @@ def run_page(run: Run) -> str:
         sweep_finding=sweep_finding(score, run.sweep, config),
         history=history,
         config_text=_config_text(config),
+        readings=[Reading.from_json(one) for one in run.provenance.get("readings", ())],
         label=sources.label,
     )
 

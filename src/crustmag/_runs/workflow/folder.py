@@ -55,7 +55,7 @@ def lock(out: Path) -> int:
 
 
 def written_with(out: Path, name: str) -> dict[str, Any]:
-    """What the job that wrote a file noted: its files' checksums, and its warnings."""
+    """What the job that wrote a file noted: its files' checksums, its warnings and readings."""
     note = _read(out / WRITTEN / f"{name}.json")
     whole = isinstance(note.get("sha256"), dict) and isinstance(note.get("warnings"), list)
     return note if whole and name in note["sha256"] else {"sha256": {}, "warnings": []}

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 from crustmag._base.errors import InputError, InputWarning, explain_os_error
 from crustmag._io.atomic import move_into_place, write_text
 from crustmag._io.checksums import checksum, refuse_changed
+from crustmag._io.readings import Reading, collect_readings
 from crustmag._io.results import read_json
 from crustmag._runs.workflow import folder
 from crustmag._runs.workflow.disk import disk_full_message, is_disk_full
@@ -34,9 +35,10 @@ class Job:
     """A rule's `input`, `output` and `params`. Outputs are scratch paths until the job succeeds.
 
     Whatever else the job writes under `folder`, its run folder in scratch, is a result too.
+    `read` gains each file as the job reads it, and `earlier` has the notes of the jobs before it.
     """
 
-    def __init__(self, snakemake: Any, prefix: str, scratch: Path) -> None:
+    def __init__(self, snakemake: Any, prefix: str, scratch: Path, read: list[Reading]) -> None:
         def paths(files: Any, place: Any) -> SimpleNamespace:
             named = {k: place(v) if isinstance(v, str) else [*map(place, v)] for k, v in files}
             return SimpleNamespace(**named)
@@ -45,6 +47,10 @@ class Job:
         self.input = paths(snakemake.input.items(), Path)
         self.output = paths(snakemake.output.items(), lambda f: scratch / f.removeprefix(prefix))
         self.folder = scratch / snakemake.wildcards.get("run", "")
+        self.read = read
+        self.earlier = [
+            folder.written_with(Path(prefix), name.removeprefix(prefix)) for name in snakemake.input
+        ]
         fitted = snakemake.input.get("fitted")
         self.fit: dict[str, Any] | None = read_json(Path(fitted)) if fitted else None
 
@@ -88,6 +94,14 @@ class Job:
 
         return Model(self.inputs)
 
+    @property
+    def readings(self) -> list[Reading]:
+        """How the config's inputs were read so far, by this job and by all that led to it."""
+        stored = (one for note in self.earlier for one in note.get("readings", ()))
+        names = {Path(path).name for path in getattr(self.params, "checksums", ())}
+        own = (one for one in self.read if one.file in names)
+        return list(dict.fromkeys([*map(Reading.from_json, stored), *own]))
+
     def say(self, text: str) -> None:
         _say(text, self._log)
 
@@ -112,17 +126,15 @@ def running(snakemake: Any) -> Iterator[Job]:
                 "sha256"
             ]:
                 (out / mark).unlink(missing_ok=True)
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, collect_readings() as read:
             warnings.simplefilter("always", InputWarning)
-            yield Job(snakemake, prefix, scratch)
+            yield (job := Job(snakemake, prefix, scratch, read))
             refuse_changed(snakemake.params.get("checksums", {}))
             own = [str(one.message) for one in caught if issubclass(one.category, InputWarning)]
-            earlier = (folder.written_with(out, f.removeprefix(prefix)) for f in snakemake.input)
-            all_said = [*(text for note in earlier for text in note["warnings"]), *own]
+            all_said = [*(text for note in job.earlier for text in note["warnings"]), *own]
+            note = {"prefix": prefix, "warnings": [*dict.fromkeys(all_said)]}
             _quit_if_superseded()
-            _publish(
-                out, scratch, names, {"prefix": prefix, "warnings": [*dict.fromkeys(all_said)]}
-            )
+            _publish(out, scratch, names, note | {"readings": [r.to_json() for r in job.readings]})
         for text, kind in {str(one.message): one.category for one in caught}.items():
             _say(f"warning: {text}", log, aloud=issubclass(kind, InputWarning))
         name = snakemake.wildcards.get("run", "") + snakemake.rule
