@@ -244,7 +244,7 @@ def test_a_model_without_a_field_is_drawn(tmp_path):
 
 
 def test_the_curve_has_the_exact_optimum_the_flat_range_and_both_references():
-    (axes,) = draw_sweep({"factors": [1.0, 0.6, 0.8]}, {"factors": 0.55}).axes
+    axes, _ = draw_sweep({"factors": [1.0, 0.6, 0.8]}, {"factors": 0.55}).axes
     assert labelled(axes, "Optimum").get_xydata()[0] == pytest.approx([0.35, 0.2])
     flat, reach = labelled(axes, "Within 1%"), np.sqrt(0.01 * 0.2)
     assert (flat.get_x(), flat.get_width()) == pytest.approx((0.35 - reach, 2 * reach))
@@ -268,7 +268,7 @@ def test_the_heat_map_outlines_the_flat_cells():
 
 def test_each_panel_has_the_least_misfit_over_the_other_keys():
     sweep = {"factors.arc": [0.35, 1.0], "thickness": ["b", "a"], "scale": [0.85, 0.35, 0.45]}
-    found = [labelled(axes, "Least").get_ydata().tolist() for axes in draw_sweep(sweep).axes]
+    found = [labelled(axes, "Least").get_ydata().tolist() for axes in draw_sweep(sweep).axes[::2]]
     assert found == list(map(pytest.approx, [[0.2, 0.6225], [0.2, 0.25], [0.2, 0.21, 0.45]]))
 
 
@@ -294,14 +294,14 @@ def test_every_kind_of_sweep_marks_the_flat_region_and_keeps_text_as_text(name):
 )
 def test_the_least_misfit_is_always_in_view(sweep):
     figure = draw_sweep(sweep)
-    for axes in figure.axes[:1] if figure.axes[0].images else figure.axes:
+    for axes in figure.axes[:1] if figure.axes[0].images else figure.axes[::2]:
         (star,) = (line for line in axes.lines if line.get_label().startswith(("Optimum", "Best")))
         assert axes.viewLim.contains(*star.get_xydata()[0])
 
 
 def test_many_rows_take_no_more_to_draw_than_few():
     def parts(count):
-        (axes,) = draw_sweep({"factors": np.linspace(0, 1, count).tolist()}).axes
+        axes, _ = draw_sweep({"factors": np.linspace(0, 1, count).tolist()}).axes
         return len(axes.get_children()), sum(len(line.get_xdata()) for line in axes.lines)
 
     assert parts(10_000)[0] <= parts(8)[0]

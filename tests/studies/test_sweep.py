@@ -121,3 +121,20 @@ def test_wrong_values_get_a_plain_error(model, values, message):
 def test_a_study_takes_a_model(study):
     with pytest.raises(crustmag.InputError, match="load_model"):
         getattr(crustmag, study)("earth")
+
+
+@pytest.mark.parametrize("outline", ["Shield", "170/-170/-20/20"])
+def test_the_scores_within_a_region_are_those_of_plain_models(model, outline):
+    found = crustmag.sweep(model, {"factors": [0.2, 0.9], "epoch": [1960, 2020]}, region=outline)
+    for row in found.table.itertuples():
+        plain = model.with_settings({"factors": row.factors, "epoch": row.epoch})
+        local = crustmag.region(plain, outline)
+        expected = pytest.approx((local.correlation, local.rms_residual))
+        assert (row.region_correlation, row.region_rms_residual) == expected
+    assert found.best_in_region.region_rms_residual == found.table.region_rms_residual.min()
+    assert f"Best in {outline}" in repr(found)
+    for axes, name in zip(
+        crustmag.plot(found).axes, ["misfit", "correlation", "region_correlation"], strict=True
+    ):
+        drawn = {y for line in axes.lines for y in line.get_ydata()}
+        assert drawn >= set(found.table[name])

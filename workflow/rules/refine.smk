@@ -23,6 +23,7 @@ rule sweep_responses:
     params:
         **reads(*MODEL, *SCORING),
         linear_keys=given([key for key in RUN["sweep"]["values"] if is_linear(key)]),
+        outline=given((RUN["sweep"]["region"] or {}).get("outline")),
     script:
         "../scripts/sweep_responses.py"
 

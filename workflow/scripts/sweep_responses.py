@@ -3,4 +3,5 @@ from crustmag._runs.workflow.job import running
 from crustmag._studies.sweep.responses import expand
 
 with running(snakemake) as job:
-    write_expansion(job.output.responses, expand(job.inputs, job.params.linear_keys))
+    expansion = expand(job.inputs, job.params.linear_keys, job.params.outline)
+    write_expansion(job.output.responses, expansion)

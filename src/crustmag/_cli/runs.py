@@ -8,6 +8,7 @@ import click
 
 from crustmag._base.limits import MAX_PROPOSALS
 from crustmag._cli.config import CONFIG_HELP, SET, USUAL_OUT, chosen_config
+from crustmag._cli.region import LAYER
 
 if TYPE_CHECKING:
     from crustmag._config.schema import Config
@@ -56,6 +57,12 @@ def run(**options: Any) -> None:
 
 
 @_workflow_command
+@click.option(
+    "--region",
+    metavar="REGION",
+    help="Also score each combination within this box, province or polygon file.",
+)
+@LAYER
 def sweep(**options: Any) -> None:
     """Score every combination of the values under the key `sweep`.
 
@@ -131,12 +138,26 @@ def _load(
     return load_config(chosen_config(config, out), overrides, origin="--set")
 
 
+def _region_in(config: "Config", region: str | None, layer: str | None) -> dict[str, str] | None:
+    if region is None:
+        if layer is not None:
+            raise click.UsageError("--layer names a layer of the file given with --region.")
+        return None
+    from crustmag._model.inputs import Inputs
+    from crustmag._model.model import Model
+    from crustmag._studies.sweep.study import sweep_region
+
+    return sweep_region(Model(Inputs(config)), region, layer)
+
+
 def _launch(
     goal: str,
     config: str | None,
     out: Path,
     assignments: tuple[str, ...],
     cores: int | None,
+    region: str | None = None,
+    layer: str | None = None,
     **iteration: str | None,
 ) -> None:
     from crustmag._cli.summary import summarise
@@ -146,7 +167,8 @@ def _launch(
     named = {f"iteration.{key}": text for key, text in iteration.items() if text is not None}
     context = click.get_current_context()
     loaded = _load(config, assignments, named, out)
-    if outcome := launch(loaded, out, goal, cores=cores, arguments=context.meta["snakemake"]):
+    place, arguments = _region_in(loaded, region, layer), context.meta["snakemake"]
+    if outcome := launch(loaded, out, goal, cores=cores, arguments=arguments, region=place):
         typed = [config] if config else []
         typed += [word for text in assignments for word in ("--set", text)]
         typed += ["--out", str(out)] if out != USUAL_OUT else []

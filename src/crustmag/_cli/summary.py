@@ -9,13 +9,11 @@ from typing import Any
 from crustmag._field.scores import comparable
 from crustmag._io.results import read_json
 from crustmag._present.text import inversion, proposals, verdict, wording
-from crustmag._present.text.advice import Advice, advise, sweep_finding
+from crustmag._present.text.advice import Advice, advise, region_finding, sweep_finding
 from crustmag._present.text.wording import correlation_phrase, correlation_text, tuning, tuning_text
 from crustmag._runs.outcome import Outcome
 
 Record = Mapping[str, Any]
-
-# Two scores can be compared only if these agree.
 
 _MOST_PROPOSALS = 10
 
@@ -44,6 +42,8 @@ def summarise(outcome: Outcome, arguments: Sequence[str], *, wants_sweep: bool) 
         finding = sweep_finding(outcome.score, outcome.sweep, config)
         if wants_sweep and not outcome.fit and finding not in advice[0].text:
             blocks.append([_wrapped(finding)])
+        if within := region_finding(outcome.sweep):
+            blocks.append([_wrapped(within)])
         blocks.append(list(_advice_lines(advice, outcome.folder)))
     places = [f'Kept as the iteration "{outcome.iteration["name"]}".'] if outcome.iteration else []
     study = "ensemble" if outcome.ensemble else "inversion" if outcome.inversion else ""

@@ -17,13 +17,17 @@ if TYPE_CHECKING:
 
 def write_expansion(path: Path, expansion: Expansion) -> None:
     products = [expansion.products.misfit.tolist(), expansion.products.field.tolist()]
-    write_json(path, vars(expansion) | {"products": products}, indent=None)
+    local = None if expansion.local is None else expansion.local.tolist()
+    write_json(path, vars(expansion) | {"products": products, "local": local}, indent=None)
 
 
 def read_sweep(job: "Job") -> Sweep:
     """For a rule with the inputs `responses` and `score`, and the param `design`."""
-    expansions = [
-        Expansion(one["monomials"], InnerProducts(*np.array(one["products"])), one["tuned"])
-        for one in map(read_json, job.input.responses)
-    ]
+    expansions = [_read_expansion(path) for path in job.input.responses]
     return Sweep(Design(**job.params.design), expansions, read_json(job.input.score))
+
+
+def _read_expansion(path: Path) -> Expansion:
+    one = read_json(path)
+    products, local = InnerProducts(*np.array(one["products"])), one["local"]
+    return Expansion(one["monomials"], products, one["tuned"], local and np.array(local))

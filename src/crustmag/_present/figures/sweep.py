@@ -1,6 +1,7 @@
-"""The misfit over a sweep: one curve, several curves, a heat map, or a panel for each key."""
+"""A sweep's misfit beside its correlation: as curves, as heat maps, or in a row for each key."""
 
 import textwrap
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from matplotlib.ticker import MaxNLocator, NullFormatter
 from crustmag._base.arrays import Array
 from crustmag._present.figures import style
 from crustmag._present.figures.sweep_grid import SweepGrid, sweep_note
-from crustmag._present.figures.sweep_heat_map import draw_heat_map
+from crustmag._present.figures.sweep_heat_map import draw_heat_maps
 from crustmag._present.text.wording import correlation_text
 from crustmag._studies.sweep.study import Sweep
 
@@ -23,19 +24,21 @@ _MOST_VERTICES = 500
 
 def sweep_figure(result: Sweep) -> Figure:
     sweep = SweepGrid(result)
-    count = len(sweep.keys)
-    figure = Figure(figsize=(5.5, 4.2), layout="constrained")
-    if count == 1:
-        axes = figure.subplots()
-        _draw_curve(axes, sweep, 0, sweep.misfit, "Swept values", exact=sweep.is_exact(0))
-        _annotate(axes, sweep, 0)
-    elif count == 2:
-        _draw_two_keys(figure.subplots(), sweep)
+    count, columns = len(sweep.keys), 1 + len(sweep.correlations)
+    rows = count if count > 2 else 1
+    figure = Figure(figsize=(style.PAGE_WIDTH, max(3.6, 1.2 + 1.7 * rows)), layout="constrained")
+    panels = figure.subplots(rows, columns, sharex="row", sharey="col", squeeze=False)
+    if count == 2:
+        _draw_two_keys(panels[0], sweep)
     else:
-        _draw_panels(figure, sweep)
+        for axis, row in enumerate(panels):
+            _draw_best_along(row, sweep, axis)
+    for index, axes in enumerate(panels.flat):
+        style.panel_title(axes, index, "")
 
     first, last = result.score["misfit_degrees"]
     title = "Misfit" if sweep.changes_degrees else f"Misfit over degrees {first}–{last}"
+    title += ", and correlation"
     title += "".join(f"; {key.label} = {key.text(0)}" for key in sweep.fixed)
     title = textwrap.fill(title, 80, max_lines=3, placeholder=" …")
     if note := sweep_note(result).removeprefix(", "):
@@ -50,50 +53,46 @@ def sweep_figure(result: Sweep) -> Figure:
     return figure
 
 
-def _draw_two_keys(axes: Axes, sweep: SweepGrid) -> None:
+def _draw_two_keys(row: Sequence[Axes], sweep: SweepGrid) -> None:
     across = max(
         (0, 1), key=lambda at: (sweep.is_exact(at), sweep.keys[at].numeric, sweep.misfit.shape[at])
     )
     other = sweep.keys[1 - across]
     if len(other.values) > len(_COLOURS):
-        draw_heat_map(axes, sweep, across)
+        draw_heat_maps(row, sweep, across)
         return
     exact = sweep.exact_column(across) if sweep.is_exact(across) else None
     for index, misfit in enumerate(sweep.along(across).T):
         label = f"{style.shorten(other.name, 22)} = {other.text(index, 20)}"
-        _draw_curve(axes, sweep, across, misfit, label, index, exact=index == exact)
-    _annotate(axes, sweep, across)
+        _draw_curve(row[0], sweep, across, misfit, label, index, exact=index == exact)
+        for axes, values in zip(row[1:], sweep.correlations.values(), strict=True):
+            _draw_curve(axes, sweep, across, sweep.along(across, values)[:, index], "", index)
+    _annotate(row, sweep, across)
 
 
-def _draw_panels(figure: Figure, sweep: SweepGrid) -> None:
-    count = len(sweep.keys)
-    columns = 2 if count == 4 else 3
-    rows = -(-count // columns)
-    figure.set_size_inches(style.PAGE_WIDTH, 1.2 + 1.9 * rows)
-    for index in range(count):
-        axes = figure.add_subplot(rows, columns, index + 1, sharey=next(iter(figure.axes), None))
-        least = sweep.along(index).min(axis=1)
-        _draw_curve(axes, sweep, index, least, "Least misfit over the other keys")
-        _annotate(axes, sweep, index)
-        axes.set_xlabel(textwrap.fill(sweep.keys[index].label, 28))
-        style.panel_title(axes, index, "")
-        if index % columns:
-            axes.set_ylabel("")
-            axes.tick_params(labelleft=False)
+def _draw_best_along(row: Sequence[Axes], sweep: SweepGrid, axis: int) -> None:
+    """For each value of one key, the scores at the least misfit over any other keys."""
+    misfits, is_alone = sweep.along(axis), len(sweep.keys) == 1
+    best = np.arange(len(misfits)), misfits.argmin(axis=1)
+    label = "Swept values" if is_alone else "Least misfit over the other keys"
+    _draw_curve(row[0], sweep, axis, misfits[best], label, exact=is_alone and sweep.is_exact(0))
+    for axes, values in zip(row[1:], sweep.correlations.values(), strict=True):
+        _draw_curve(axes, sweep, axis, sweep.along(axis, values)[best], "")
+    _annotate(row, sweep, axis)
 
 
 def _draw_curve(
     axes: Axes,
     sweep: SweepGrid,
     axis: int,
-    misfit: Array,
+    scores: Array,
     label: str,
     series: int = 0,
     *,
     exact: bool = False,
 ) -> None:
     key, colour = sweep.keys[axis], _COLOURS[series]
-    places, few = key.places, len(misfit) <= _MOST_MARKERS
+    places, few = key.places, len(scores) <= _MOST_MARKERS
     if exact and sweep.optimum:
         ends = [*places[[0, -1]], *sweep.optimum.flat_range]
         ends += [] if key.configured is None else [key.configured]
@@ -103,12 +102,12 @@ def _draw_curve(
             return
     joined = not few or (key.numeric and not exact)
     marker = _MARKERS[series] if few else ""
-    axes.plot(places, misfit, "-" if joined else " ", marker=marker, color=colour, label=label)
+    axes.plot(places, scores, "-" if joined else " ", marker=marker, color=colour, label=label)
 
 
-def _annotate(axes: Axes, sweep: SweepGrid, axis: int) -> None:
+def _annotate(row: Sequence[Axes], sweep: SweepGrid, axis: int) -> None:
     """The nearly flat region, the least misfit, the zero model and the configured value."""
-    key, optimum = sweep.keys[axis], sweep.optimum
+    axes, key, optimum = row[0], sweep.keys[axis], sweep.optimum
     places, least = key.places, sweep.along(axis).min(axis=1)
     shade: dict[str, Any] = {"color": style.GREEN, "alpha": 0.2, "linewidth": 0, "zorder": 0}
     star: dict[str, Any] = {
@@ -137,12 +136,20 @@ def _annotate(axes: Axes, sweep: SweepGrid, axis: int) -> None:
 
     label = sweep.zero_label
     axes.axhline(sweep.zero_model, color=style.GREY, linestyle="--", linewidth=0.9, label=label)
+    for axes, name in zip(row, ["Misfit (nT²)", *sweep.correlations], strict=True):
+        axes.set(xlabel=key.label, ylabel=name)
+        _mark_key(axes, sweep, axis)
+    for axes in row[1:]:  # A scale leaves the correlation as it is, but for rounding errors.
+        middle = axes.dataLim.intervaly.mean()
+        axes.update_datalim([(0, middle - 0.005), (0, middle + 0.005)], updatex=False)
+
+
+def _mark_key(axes: Axes, sweep: SweepGrid, axis: int) -> None:
+    key, places = sweep.keys[axis], sweep.keys[axis].places
     if key.configured is not None:
         label = "As configured" + (f": {key.configured:g}" if len(sweep.keys) < 3 else "")
         axes.axvline(key.configured, color="black", linestyle=":", linewidth=0.9, label=label)
-
     axes.autoscale()  # with a margin round the lines, too
-    axes.set(xlabel=key.label, ylabel="Misfit (nT²)")
     if not key.numeric:
         key.label_by_index(axes.xaxis)
         axes.set_xlim(-0.5, len(places) - 0.5)

@@ -68,10 +68,13 @@ class SweepGrid:
         exact = self.optimum and self.optimum.key
         self.keys = [key for key in keys if len(key.values) > 1 or key.name == exact] or keys[:1]
         self.fixed = [key for key in keys if key not in self.keys]
-        self.misfit, self.correlation = (
-            sweep.scores[name][np.ix_(*positions)].reshape([len(key.values) for key in self.keys])
-            for name in ("misfit", "correlation")
-        )
+        shape = [len(key.values) for key in self.keys]
+        scores = {k: v[np.ix_(*positions)].reshape(shape) for k, v in sweep.scores.items()}
+        self.misfit, self.correlation = scores["misfit"], scores["correlation"]
+        self.correlations = {"Correlation": self.correlation}
+        if region := sweep.design.region:
+            label = f"Correlation in {shorten(region['name'], 22)}"
+            self.correlations[label] = scores["region_correlation"]
 
     @property
     def flat_label(self) -> str:
@@ -96,9 +99,13 @@ class SweepGrid:
         """Whether the exact optimum is one of this key."""
         return self.optimum is not None and self.optimum.key == self.keys[axis].name
 
-    def along(self, axis: int) -> Array:
-        """One row for each value of this key, and one column for each setting of the others."""
-        return np.moveaxis(self.misfit, axis, 0).reshape(self.misfit.shape[axis], -1)
+    def along(self, axis: int, scores: Array | None = None) -> Array:
+        """One row for each value of this key, and one column for each setting of the others.
+
+        By default the scores are the misfits.
+        """
+        scores = self.misfit if scores is None else scores
+        return np.moveaxis(scores, axis, 0).reshape(scores.shape[axis], -1)
 
     def exact_curve(self, places: Array) -> Array:
         assert self.optimum

@@ -1,5 +1,6 @@
-"""The misfit over two keys as a heat map."""
+"""The scores over two keys as heat maps."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,21 @@ from crustmag._present.figures.sweep_grid import Key, SweepGrid
 _HALO = [withStroke(linewidth=2.6, foreground="white")]
 
 
-def draw_heat_map(axes: Axes, sweep: SweepGrid, across: int) -> None:
+def draw_heat_maps(row: Sequence[Axes], sweep: SweepGrid, across: int) -> None:
     """One cell for each combination, with the key number `across` along x."""
+    _draw_misfit(row[0], sweep, across)
+    for axes, (name, values) in zip(row[1:], sweep.correlations.items(), strict=True):
+        cells = sweep.along(across, values).T
+        norm = Normalize(cells.min(), max(cells.max(), cells.min() + 0.01))
+        image = axes.imshow(
+            cells, cm.batlow_r, norm, origin="lower", aspect="auto", interpolation="none"
+        )
+        axes.figure.colorbar(image, ax=axes, label=name, location="top")
+        _label(sweep.keys[across], axes.xaxis)
+        _label(sweep.keys[1 - across], axes.yaxis)
+
+
+def _draw_misfit(axes: Axes, sweep: SweepGrid, across: int) -> None:
     x, y, misfit = sweep.keys[across], sweep.keys[1 - across], sweep.along(across).T
     low, high = misfit.min(), misfit.max()
     wide = low > 0 and 10 * low < high < 1e4 * low
@@ -27,10 +41,10 @@ def draw_heat_map(axes: Axes, sweep: SweepGrid, across: int) -> None:
     image = axes.imshow(
         misfit, cm.batlow, norm, origin="lower", aspect="auto", interpolation="none"
     )
-    bar = axes.figure.colorbar(image, ax=axes, label="Misfit (nT²)", format="{x:g}")
+    bar = axes.figure.colorbar(image, ax=axes, label="Misfit (nT²)", format="{x:g}", location="top")
     if wide:
         bar.set_ticks(LogLocator(subs=(1, 2, 3, 5)))
-        bar.ax.yaxis.set_minor_formatter(NullFormatter())
+        bar.ax.xaxis.set_minor_formatter(NullFormatter())
     for key, axis in ((x, axes.xaxis), (y, axes.yaxis)):
         _label(key, axis)
     axes.autoscale(False)

@@ -43,6 +43,9 @@ def write(sweep: Sweep, table: Path, summary: Path) -> None:
         "flat_tolerance": sweep.design.flat_tolerance,
         "flat_misfit": sweep.flat_misfit,
     }
+    if sweep.design.region and sweep.best_in_region:
+        name = sweep.design.region["name"]
+        record["region"] = {"name": name, "best": _record(sweep.best_in_region)}
     label = next(({"tuned": one.tuned} for one in sweep.expansions if one.tuned), {})
     write_json(summary, record | label | tuning_record(sweep.score))
 

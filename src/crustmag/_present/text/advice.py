@@ -77,6 +77,19 @@ def sweep_finding(score: Scores, sweep: Record, config: Record) -> str:
     return text
 
 
+def region_finding(sweep: Record) -> str:
+    """The sweep's best row within its region. Empty if it has none."""
+    if "region" not in sweep:
+        return ""
+    best = sweep["region"]["best"]
+    where = ", ".join(f"{key} = {_typed(value)}" for key, value in best["values"].items())
+    return (
+        f"Within {sweep['region']['name']}, the residual is least at {where}: "
+        f"{best['region_rms_residual']:.2f} nT rms, with a correlation of "
+        f"{correlation_text(best['region_correlation'])}{' in sample' * bool(tuning(best))}."
+    )
+
+
 def _on_geology(score: Scores, config: Record, arguments: Sequence[str] | None) -> Iterator[Advice]:
     if config["vis"]:
         text = "To score one region and draw its maps, give a box, as here for central Africa:"

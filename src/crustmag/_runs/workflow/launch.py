@@ -35,8 +35,12 @@ def launch(
     *,
     cores: int | None = None,
     arguments: Sequence[str] = (),
+    region: dict[str, str] | None = None,
 ) -> Outcome | None:
-    """Bring a goal's results in `out` up to date, unless Snakemake's `arguments` prevent it."""
+    """Bring a goal's results in `out` up to date, unless Snakemake's `arguments` prevent it.
+
+    `region` is that of the sweep's `Design`.
+    """
     request = [*[goal] * (goal != "all"), *_with_our_profiles(arguments)]
     asked = start.Arguments(request)
     asked.refuse_harm(out)
@@ -56,6 +60,7 @@ def launch(
             held.append(folder.lock(out))
             stack.callback(os.close, held[0])
         run, earlier = start.describe(config, out, asked.goals), read_score(out)
+        run["sweep"]["region"] = region
         if asked.makes_files:
             file = start.prepare(run, out)
         else:

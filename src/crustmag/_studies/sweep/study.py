@@ -31,6 +31,8 @@ class Setting:
     misfit_zero_model: float
     correlation: float
     best_scale: float
+    region_correlation: float | None = None
+    region_rms_residual: float | None = None
 
 
 @dataclass(frozen=True)
@@ -82,10 +84,13 @@ class Sweep(Result):
     @cached_property
     def best(self) -> Setting:
         """The row of least misfit."""
-        row = int(self.scores["misfit"].argmin())
-        scores = {name: float(values.flat[row]) for name, values in self.scores.items()}
-        tuned = self.expansions[self._expansion_of.flat[row]].tuned
-        return Setting(self._values(row), tuned, **scores)
+        return self._setting(int(self.scores["misfit"].argmin()))
+
+    @cached_property
+    def best_in_region(self) -> Setting | None:
+        """The row of least residual in the region, if there is one."""
+        residuals = self.scores.get("region_rms_residual")
+        return None if residuals is None else self._setting(int(residuals.argmin()))
 
     @cached_property
     def optimum(self) -> Optimum | None:
@@ -134,7 +139,17 @@ class Sweep(Result):
                 lines.append(
                     f"{name}: {', '.join(values)}; {scores}{' in sample' * bool(one.tuned)}"
                 )
+        if (best := self.best_in_region) and self.design.region:
+            values = (f"{key} = {_brief(value)}" for key, value in best.values.items())
+            scores = f"residual {best.region_rms_residual:.2f} nT rms, "
+            scores += f"correlation {best.region_correlation:.3f}{' in sample' * bool(best.tuned)}"
+            lines.append(f"Best in {self.design.region['name']}: {', '.join(values)}; {scores}")
         return lines
+
+    def _setting(self, row: int) -> Setting:
+        scores = {name: float(values.flat[row]) for name, values in self.scores.items()}
+        tuned = self.expansions[self._expansion_of.flat[row]].tuned
+        return Setting(self._values(row), tuned, **scores)
 
     @property
     def _linear(self) -> list[str]:
@@ -160,11 +175,12 @@ class Sweep(Result):
         }
 
 
-def sweep(model: "Model", values: Mapping[str, Any] | None = None) -> Sweep:
+def sweep(model: "Model", values: Mapping[str, Any] | None = None, *, region: Any = None) -> Sweep:
     """Score a model with every combination of some config values.
 
     `values` maps dotted keys to lists, arrays or ranges, as the config's key `sweep` does, and
-    defaults to that. Each row equals ``model.with_settings(its values).score()``.
+    defaults to that. Each row equals ``model.with_settings(its values).score()``. With a
+    `region`, as `crustmag.region` takes it, the rows also have their scores there.
     """
     from crustmag._config.validate import sweep_variants
     from crustmag._model.model import inputs_of
@@ -175,13 +191,24 @@ def sweep(model: "Model", values: Mapping[str, Any] | None = None) -> Sweep:
     if values is not None:
         expect(values, Mapping, "The values", "a dict, such as {'scale': [0.5, 1]}")
         inputs = inputs_of(model.with_settings({"sweep": values}))
-    design, expansions = Design.of(inputs.config), []
+    place = None if region is None else sweep_region(model, region)
+    design, expansions = Design.of(inputs.config, place), []
+    keys = list(filter(is_linear, design.values))
     for config in progress(sweep_variants(inputs.config), "sweep"):
         inputs = inputs.with_config(config)  # Each reads again only what differs from the last.
-        expansions.append(expand(inputs, list(filter(is_linear, design.values))))
+        expansions.append(expand(inputs, keys, place["outline"] if place else None))
     result = Sweep(design, expansions, score)
     result.warn_of_idle_keys()
     return result
+
+
+def sweep_region(model: "Model", given: Any, layer: str | None = None) -> dict[str, str]:
+    """A region for a `Design`. A province's outline is that in the model as configured."""
+    from crustmag._model.prediction import prediction_of
+    from crustmag._studies.region.outline import find_region
+
+    found = find_region(given, [prediction_of(model)], layer)
+    return {"name": found.name, "outline": found.outline.wkt}
 
 
 def _brief(value: Any) -> str:

@@ -14,20 +14,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Design:
-    """Each key's swept `values`, and its value as `configured` if that is one number."""
+    """Each key's swept `values`, and its value as `configured` if that is one number.
+
+    A `region` that is scored too has its `name`, and its `outline` as well-known text.
+    """
 
     values: dict[str, list[Any]]
     configured: dict[str, float]
     flat_tolerance: float
+    region: dict[str, str] | None = None
 
     @classmethod
-    def of(cls, config: "Config") -> Self:
+    def of(cls, config: "Config", region: dict[str, str] | None = None) -> Self:
         """A config that sweeps nothing has one combination."""
         factors = set(config.factors.model_dump().values())
         numbers = flatten(config.model_dump(exclude={"sweep"}))
         numbers["factors"] = factors.pop() if len(factors) == 1 else None
         own = {key: numbers[key] for key in config.sweep if type(numbers.get(key)) in (int, float)}
-        return cls(config.sweep or {"scale": [config.scale]}, own, config.flat_tolerance)
+        return cls(config.sweep or {"scale": [config.scale]}, own, config.flat_tolerance, region)
 
 
 def short_form(key: str, value: Any) -> Any:
