@@ -18,12 +18,7 @@ class Suggestions:
     multiplier: Array
     uncertainty: Array
     misfit_removed: Array
-
-    @property
-    def resolved(self) -> np.ndarray:
-        """With an error of 1 or more, the data cannot even tell the present VIS from none."""
-        differs = np.abs(self.multiplier - 1) > RESOLVED_ERRORS * self.uncertainty
-        return differs & (self.uncertainty < 1)
+    resolved: np.ndarray
 
     @property
     def order(self) -> Indices:
@@ -44,7 +39,17 @@ def suggest(
     power = np.where(power > 1e-20 * max(misfit, 1e-10), power, np.nan)
     change = np.maximum(overlap / power, -1.0)
     removed = 2 * change * overlap - change**2 * power
-    return Suggestions(1 + change, errors_of(weighted) / power, np.nan_to_num(removed))
+    errors, removed = errors_of(weighted) / power, np.nan_to_num(removed)
+
+    # With an error of 1 or more, the data cannot even tell the present VIS from none.
+    resolved, left = (np.abs(change) > RESOLVED_ERRORS * errors) & (errors < 1), residual
+    # A province's field reaches far beyond it, so its change must outlast those that gain more.
+    for at in filter(resolved.__getitem__, np.argsort(-removed)):
+        remaining = max(weighted[at] @ left / power[at], -1.0)
+        resolved[at] = remaining * np.sign(change[at]) > RESOLVED_ERRORS * errors[at]
+        if resolved[at]:
+            left = left - remaining * responses[at]
+    return Suggestions(1 + change, errors, removed, resolved)
 
 
 def misfit_changes(changes: Array, residual: Array, weights: Array) -> Array:

@@ -17,9 +17,7 @@ from crustmag._studies.diagnose.columns import compare_thickness, local_means, r
 from crustmag._studies.diagnose.ranking import Suggestions, suggest
 from crustmag._studies.diagnose.sliders import Sliders, transform_provinces
 from crustmag._studies.result import Result
-from crustmag._studies.unmapped.errors import coarse_process, province_errors
-from crustmag._studies.unmapped.posterior import condition
-from crustmag._studies.unmapped.prior import is_oceanic
+from crustmag._studies.unmapped.errors import as_smooth_crust, coarse_process, standard_errors
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -106,8 +104,7 @@ def _suggestions(inputs: Inputs, responses: Array, residual: Array) -> Suggestio
     def errors_of(estimators: Array) -> Array:
         if not len(estimators):  # A ready VIS grid has no provinces.
             return np.zeros(0)
-        posterior = condition(coarse_process(inputs), residual)
-        has_offset = ~is_oceanic(inputs.linear)
-        return province_errors(posterior, estimators, scorer.misfit_degrees, has_offset)
+        posterior = as_smooth_crust(coarse_process(inputs), residual)
+        return standard_errors(posterior, estimators, scorer.misfit_degrees)
 
     return suggest(responses, residual[counted], scorer.misfit_weights[counted], errors_of)
