@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from crustmag._runs.field_sources import field
     from crustmag._runs.finished_run import load_run
     from crustmag._runs.steps import forward, run, score
+    from crustmag._studies.boundaries.study import boundaries
     from crustmag._studies.calibrate import calibrate
     from crustmag._studies.compare.study import compare
     from crustmag._studies.diagnose.study import diagnose
@@ -31,6 +32,7 @@ __all__ = [
     "InputWarning",
     "Model",
     "Scores",
+    "boundaries",
     "calibrate",
     "compare",
     "diagnose",
@@ -56,6 +58,7 @@ _HOMES = {
     "load_model": "_model.model",
     "load_run": "_runs.finished_run",
     "compare": "_studies.compare.study",
+    "boundaries": "_studies.boundaries.study",
     "region": "_studies.region.study",
     "diagnose": "_studies.diagnose.study",
     "ensemble": "_studies.ensemble.study",

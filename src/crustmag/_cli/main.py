@@ -22,6 +22,7 @@ _COMMANDS = {
     "compare": "crustmag._cli.compare",
     "region": "crustmag._cli.region",
     "field": "crustmag._cli.field",
+    "boundaries": "crustmag._cli.boundaries",
     "adopt": "crustmag._cli.adopt",
     "check": "crustmag._cli.runs",
     "data": "crustmag._cli.data",

@@ -1,4 +1,4 @@
-"""The files that `region` and `compare` write for a paper."""
+"""The files that the regional studies write for a paper."""
 
 import os
 from collections.abc import Mapping

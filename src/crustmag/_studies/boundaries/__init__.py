@@ -1,0 +1,1 @@
+"""Whether magnetisation changes at the boundaries of a map, whatever its rocks."""
