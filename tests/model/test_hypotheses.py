@@ -61,6 +61,11 @@ def test_a_planted_body_comes_back_with_its_vis(earth, outline):
     assert found.added_susceptibility == pytest.approx(found.added_vis / found.thickness_km)
 
 
+def test_the_error_does_not_depend_on_whether_the_outline_is_a_province(earth):
+    plain, named = (crustmag.region(m, BLOCK) for m in (earth, with_bodies(earth, (BLOCK, 0.0))))
+    assert named.added_vis_sd == pytest.approx(plain.added_vis_sd, rel=0.2)
+
+
 def test_the_true_one_of_three_wins_and_swapping_mirrors_it(earth):
     right, strong = (with_bodies(earth, (BLOCK, vis)) for vis in (2.0, 4.0))
     a, b, c = observing(right, earth, earth, right, strong)

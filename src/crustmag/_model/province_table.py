@@ -1,5 +1,6 @@
 """Each province's inputs, in the form of a province table that can be read again."""
 
+from functools import lru_cache
 from typing import Any
 
 import shapely
@@ -33,6 +34,10 @@ def province_inputs(province: Province) -> Row:
 
 def province_outlines(model: LinearModel, pieces: Geometries) -> list[shapely.Geometry]:
     """The outline of each province, from those of the map's pieces."""
-    return [
-        pieces[own[0]] if len(own) == 1 else shapely.union_all(pieces[own]) for own in model.pieces
-    ]
+    return [pieces[own[0]] if len(own) == 1 else _joined(*pieces[own]) for own in model.pieces]
+
+
+@lru_cache(maxsize=1024)
+def _joined(*pieces: shapely.Geometry) -> shapely.Geometry:
+    """Kept, since two models that are compared share nearly all their provinces."""
+    return shapely.union_all(pieces)

@@ -49,7 +49,7 @@ def maps_figure(comparison: Comparison, title: str, limits: Limits) -> Figure:
         Scale.diverging(one, percent=99.9) for one in (vis_change, field_change)
     )
 
-    row_height, bar = 0.3 * PAGE_WIDTH * height / width + 0.3, 0.04 * width / height
+    row_height, bar = 0.3 * PAGE_WIDTH * height / width + 0.45, 0.04 * width / height
     figure = Figure(
         figsize=(PAGE_WIDTH, (len(models) + 1) * row_height + 1.4), layout="constrained"
     )

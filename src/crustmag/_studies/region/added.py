@@ -1,6 +1,6 @@
 """The VIS that the data add within an outline."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -14,6 +14,7 @@ from crustmag._studies.compare.weighing import process_for
 from crustmag._studies.region.scores import cells_within
 
 _THINNEST_KM = 0.1
+_SAME_OUTLINE = 0.1  # the share of their area by which two may differ
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ def added_vis(model: Prediction, outline: shapely.Geometry) -> AddedVis:
     cells, areas = cells_within(outline, grid)
     induction = Induction.on(grid, model.main_field, *model.degrees)
     unit = induction.response(cells, areas / grid.areas_km2(cells))
-    process = process_for([model], model.degrees)
+    process = process_for([_without_own_offset(model, outline)], model.degrees)
     odds = weigh(process, model.observed.values, [own, own + unit])[0, 1]
     vis, sd, thickness = odds.amount, odds.amount_sd, _mean(model.thickness(), outline)
     mean_vis = float(np.average(model.vis.ravel()[cells], weights=areas))
@@ -50,6 +51,18 @@ def added_vis(model: Prediction, outline: shapely.Geometry) -> AddedVis:
     return AddedVis(
         vis, sd, DETECTABLE_SD * sd, mean_vis, thickness, vis / thickness, sd / thickness
     )
+
+
+def _without_own_offset(model: Prediction, outline: shapely.Geometry) -> Prediction:
+    """If the outline is a province's, then that one's offset is what is sought, and no error."""
+    slack = _SAME_OUTLINE * outline.area
+    is_own = [
+        row.get("class") != "oceanic"
+        and abs(shape.area - outline.area) < slack
+        and shape.symmetric_difference(outline).area < slack
+        for row, shape in zip(*model.provinces, strict=True)
+    ]
+    return replace(model, provinces=model.provinces.take(np.flatnonzero(np.logical_not(is_own))))
 
 
 def _mean(grid: Array | None, outline: shapely.Geometry) -> float | None:

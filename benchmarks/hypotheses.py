@@ -1,0 +1,146 @@
+"""The power, the false alarms and the cost of `crustmag.compare`, and the errors of `region`.
+
+python benchmarks/hypotheses.py [strips] [discs] [bodies] [cost]
+
+The noise is the real residual of `earth`. Each trial plants a body in the observed field, or does
+not, and the test is given only that field and the models.
+"""
+
+import sys
+import time
+from copy import copy
+from dataclasses import replace
+from statistics import median
+
+import numpy as np
+import pyproj
+import shapely
+
+import crustmag
+from crustmag._config.load import load_config
+from crustmag._geology.sphere import onto_sphere
+from crustmag._model.inputs import Inputs
+from crustmag._model.prediction import prediction_of
+from crustmag._model.province_table import _joined
+from crustmag._studies.region.added import added_vis
+
+STRIPS, DISCS = 200, 60
+STRIP_VIS = 0.5  # SI km
+BODIES = {"equator": (108, 4), "pole": (60, -84), "date line": (180, 66)}
+SPHERE = pyproj.Geod(a=6371.2, f=0)  # so that its distances are in km
+
+
+def drawn(centre, east_km, north_km, strike=0.0):
+    """The outline with these corners on an azimuthal equidistant map about `centre`."""
+    ring = shapely.get_coordinates(
+        shapely.Polygon(zip(east_km, north_km, strict=True)).segmentize(50)
+    )
+    bearings = strike + np.degrees(np.arctan2(*ring.T))
+    lon, lat, _ = SPHERE.fwd(*np.tile(centre, (len(ring), 1)).T, bearings, np.hypot(*ring.T))
+    return onto_sphere(shapely.Polygon(zip(np.unwrap(lon, period=360), lat, strict=True)))
+
+
+def strip(centre, random):
+    return drawn(centre, (-100, 100, 100, -100), (-500, -500, 500, 500), random.uniform(0, 180))
+
+
+def disc(centre, radius_km):
+    angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+    return drawn(centre, radius_km * np.cos(angles), radius_km * np.sin(angles))
+
+
+def places_on_land(model, random):
+    """Evenly by area, on the crust that is not oceanic, and short of the poles."""
+    provinces = model.provinces
+    land = provinces[~provinces["class"].isin(["oceanic", "plateau"])].union_all()
+    while True:
+        place = random.uniform(-180, 180), np.degrees(np.arcsin(random.uniform(-0.985, 0.985)))
+        if shapely.contains_xy(land, *place):
+            yield place
+
+
+def with_body(model, outline, vis):
+    model = copy(model)
+    model.redraw("Body", outline, add_vis=vis)
+    return model
+
+
+def observed_with(plain, planted):
+    values = plain.observed.values + planted.coefficients.values - plain.coefficients.values
+    return replace(plain.observed, values=values)
+
+
+def report_errors(what, errors):
+    """`errors` are in stated standard deviations."""
+    alarms = np.mean(np.abs(errors) > 1.96)
+    print(f"{what}: spread {np.std(errors):.2f}, mean {np.mean(errors):+.2f}, ", end="")
+    print(f"largest {np.abs(errors).max():.1f}, false alarms at the 5% level {alarms:.1%}")
+
+
+def strips(model):
+    random, plain, rows = np.random.default_rng(0), prediction_of(model), []
+    for _, centre in zip(range(STRIPS), places_on_land(model, random), strict=False):
+        models = plain, prediction_of(with_body(model, strip(centre, random), STRIP_VIS))
+        truth = int(random.integers(2))
+        observed = observed_with(plain, models[truth])
+        found = crustmag.compare(*(replace(one, observed=observed) for one in models))
+        outcome = found.odds[0, 1].outcome
+        is_right, is_decided = (found.log_odds > 0) == truth, outcome in ("first", "second")
+        rows.append(((found.amount - truth) / found.amount_sd, is_right, is_decided))
+    errors, right, decided = map(np.array, zip(*rows, strict=True))
+    print(f"{STRIPS} strips: the right boundary in {right.mean():.1%}; ", end="")
+    print(f"a verdict in {decided.mean():.1%}, of which {right[decided].mean():.1%} are right")
+    report_errors("Their amounts", errors)
+
+
+def discs(model):
+    random, plain, rows = np.random.default_rng(1), prediction_of(model), []
+    radii = np.resize((200, 400, 800), DISCS)
+    for radius_km, centre in zip(radii, places_on_land(model, random), strict=False):
+        found = added_vis(plain, disc(centre, radius_km))
+        rows.append((found.added_vis, found.added_vis_sd))
+    vis, sd = np.transpose(rows)
+    report_errors(f"{DISCS} discs", vis / sd)
+    for km in np.unique(radii):
+        print(f"  radius {km} km: median error {np.median(sd[radii == km]):.2f} SI km")
+
+
+def bodies(model):
+    plain = prediction_of(model)
+    for name, centre in BODIES.items():
+        outline = disc(centre, 400)
+        observed = observed_with(plain, prediction_of(with_body(model, outline, 2.0)))
+        found = crustmag.region(replace(plain, observed=observed), outline)
+        print(f"2 SI km at the {name}: {found.added_vis:.2f} ± {found.added_vis_sd:.2f}")
+
+
+def cpu_seconds(work):
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def cost(_):
+    inputs = Inputs(load_config("earth"))
+    induction, vis = inputs.induction((16, 80)), inputs.vis
+    for name in ("earth", "earth-provinces"):
+        try:
+            first = crustmag.load_model(name)
+        except crustmag.InputError:
+            print(f"{name} is left out, as its datasets are not in the cache.")
+            continue
+        second = with_body(first, disc(BODIES["equator"], 400), STRIP_VIS)
+        first.score(), second.score()
+        ratios = []
+        for _ in range(3):
+            _joined.cache_clear()
+            forward = median(cpu_seconds(lambda: induction.coefficients(vis)) for _ in range(25))
+            ratios.append(cpu_seconds(lambda a=first, b=second: crustmag.compare(a, b)) / forward)
+        print(f"A comparison of two loaded models of {name}: {median(ratios):.0f} F")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (strips, discs, bodies, cost)}
+    earth = crustmag.load_model("earth", {"grid.resolution": 1})
+    for chosen in sys.argv[1:] or parts:
+        parts[chosen](earth)
