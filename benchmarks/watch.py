@@ -1,4 +1,4 @@
-"""From a save to the new score and rasters of `crustmag watch`, against a cold run.
+"""From a save to the new score, rasters and verdict of `crustmag watch`, against a cold run.
 
 python benchmarks/watch.py [BUILT-IN CONFIG] [SAVES]
 """
@@ -53,15 +53,22 @@ def draw_polygon(project, number):
 
 
 def after_save(project, save, number):
-    """Seconds from the end of a save to the new score, and to the last of the new rasters."""
-    files = [project / "live" / name for name in ("score.json", "vis.tif")]
+    """Seconds from the end of a save to the new score, the last of the rasters and the verdict."""
+    files = [project / "live" / name for name in ("score.json", "vis.tif", "verdict.json")]
     save(project, number)
     start = time.time()
-    while min(file.stat().st_ctime for file in files) < start:
+    while min(map(written, files)) < start:
         if time.time() > start + 60:
             sys.exit("crustmag watch did not follow a save.")
         time.sleep(0.01)
-    return [file.stat().st_ctime - start for file in files]  # Renaming sets it.
+    return [written(file) - start for file in files]
+
+
+def written(file):
+    try:
+        return file.stat().st_ctime  # Renaming sets it.
+    except FileNotFoundError:
+        return 0
 
 
 def show(work, value, unit, verdict=""):
@@ -73,7 +80,10 @@ def measure(project, watch, cold, saves):
     for work, save in kinds.items():
         times = [after_save(project, save, number) for number in range(TRIALS + 1)][1:]
         for goal, seconds, share in zip(
-            ("score", "rasters"), map(median, zip(*times, strict=True)), (20, 10), strict=True
+            ("score", "rasters", "verdict"),
+            map(median, zip(*times, strict=True)),
+            (20, 10, 10),
+            strict=True,
         ):
             verdict = "met" if seconds * share <= cold else "MISSED"
             ratio = f"1/{cold / seconds:.1f} of the cold run, ≤ 1/{share} {verdict}"
@@ -85,7 +95,7 @@ def measure(project, watch, cold, saves):
     show(f"Memory after {max(saves, done)} saves", watch.memory_info().rss / 1e6, "MB")
 
 
-def main(config="earth", saves="500"):
+def main(config="earth", saves="100"):
     with tempfile.TemporaryDirectory() as folder:
         project = Path(folder)
         line = [*CRUSTMAG, "init", project, "--from", config]

@@ -125,6 +125,7 @@ seen["labels"]["edited"] = render(shown)[1]
 
 table = named("Province table")
 row = next(table.getFeatures("name = 'Early Archean, Congo'"))
+until(lambda: "the edited model" in message()[0][1])
 seen["messages"] = [message()]
 for rocks, sign in (("granite; <b>psammite", "Not scored"), ("granite", "correlation")):
     table.startEditing()

@@ -74,6 +74,7 @@ def test_a_polygon_drawn_in_qgis_changes_the_score_and_the_map(in_qgis, project,
     assert "near the edit" in watch.until("provinces.csv")
     (drawn,), (refused,), (mended,) = seen["messages"]
     assert f"correlation {after['score']['correlation']:.4f} (+0." in drawn[1]
+    assert "The data ask for" in drawn[1]
     assert refused[0] == 2 and "unknown rock &quot;&lt;b&gt;psammite" in refused[1]  # Critical
     assert f"correlation {seen['last']['correlation']:.4f}" in mended[1]
     expected = crustmag.load_model(project).score().correlation
@@ -90,5 +91,5 @@ def test_the_project_file_names_only_files_within_the_project(made):
         text = archive.read("project.qgs").decode()
     assert str(made.parent) not in text
     sources = [one.text.split("|")[0] for one in ElementTree.fromstring(text).iter("datasource")]
-    assert len(sources) == 11
+    assert len(sources) == 12
     assert all(source.startswith("./") and (made / source).is_file() for source in sources)

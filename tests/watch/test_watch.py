@@ -28,11 +28,12 @@ from crustmag._base.grid import Grid
 from crustmag._cli.main import main
 from crustmag._geology.features import Feature
 from crustmag._geology.world import PolygonLayer, draw_map, paint_edits
-from crustmag._model import loading
+from crustmag._model import inputs, polygons
 from crustmag._model.repainting import Painter
 from crustmag._project.watch import changes, folder
 from crustmag._project.watch.session import Session
 from crustmag._project.watch.waiting import wakings
+from crustmag._studies.unmapped.process import Process
 
 BODY = shapely.box(14, 2, 24, 8)
 
@@ -48,6 +49,12 @@ class Followed:
     def update(self):
         self.session.update()
         return self.updates[-1]
+
+    def judge(self):
+        """The verdict, if one is given now."""
+        count = len(self.updates)
+        self.session.judge()
+        return self.updates[-1].verdict if len(self.updates) > count else None
 
     def live(self):
         return {file.name: file.read_bytes() for file in (self.project / "live").iterdir()}
@@ -104,6 +111,7 @@ def test_it_follows_saves_beside_a_run_and_agrees_with_it(project, watch, tmp_pa
     assert "correlation 0.19" in watch.until("Watching")
     draw(project, name="Body", vis=3.0)
     assert "edits.gpkg" in watch.until("near the edit")
+    assert "the edited model" in watch.until("verdict")
 
     # A config may name a file before it is there, and in a folder that is not yet watched.
     append(project / "config.yaml", "edits+: ../more/lens.geojson\n")
@@ -161,6 +169,46 @@ def test_the_scores_near_an_edit_are_those_of_the_maps_round_it(followed, projec
     assert score["near_edit"]["change"]["rms_residual"] == pytest.approx(new - old, rel=0.05)
 
 
+def test_the_verdict_on_a_save_is_that_of_compare_and_never_outlives_it(project):
+    append(project / "config.yaml", "degrees.max: 30\n")
+    followed, before = Followed(project), crustmag.load_model(project)
+    assert followed.judge() is None
+    draw(project, shapely.box(-140, -50, -120, -35), name="Body", add_vis=2.0)
+    followed.update()
+    odds, stored = followed.judge().odds, json.loads(followed.live()["verdict.json"])
+    compared = crustmag.compare(before, crustmag.load_model(project))
+    assert (odds.amount, stored["log_odds"]) == pytest.approx((compared.amount, compared.log_odds))
+    status = read_status(project)
+    assert status["level"] == "Warning" and status["text"].startswith("correlation")
+    assert "favour the previous model" in status["text"] and "SI km over" in status["text"]
+    assert followed.judge() is None
+
+    draw(project, name="Traced", add_vis=1.0, derived="from the residual")
+    followed.update()
+    assert "verdict.json" not in followed.live() and "favour" not in read_status(project)["text"]
+    assert followed.judge().sentences[0] == "There are no odds on this edit."
+
+
+def test_a_verdict_gives_way_to_the_next_save_and_to_an_error(project, monkeypatch):
+    append(project / "config.yaml", "degrees.max: 30\n")
+    (followed := Followed(project)).judge()
+    draw(project, name="Body", add_vis=1.0)
+    followed.update()
+    crust = Process.crust
+
+    def save_meanwhile(*arguments):
+        monkeypatch.undo()
+        change(project / "rocks.csv", "0.18", "much")
+        return crust(*arguments)
+
+    monkeypatch.setattr(Process, "crust", save_meanwhile)
+    assert followed.judge() is None
+    assert followed.update().problems and followed.judge() is None
+    assert read_status(project)["level"] == "Critical"
+    change(project / "rocks.csv", "much", "0.18")
+    assert followed.update().same_model and followed.judge().odds.amount is not None
+
+
 def test_an_edit_in_the_write_ahead_log_counts(followed, project):
     draw(project, name="Body", vis=3.0)
     followed.update()
@@ -199,8 +247,8 @@ def test_a_spreadsheet_s_saves_count(project):
 def test_a_changed_config_counts_and_only_what_changed_is_read_again(
     followed, project, monkeypatch
 ):
-    read, read_map = [], loading.read_map
-    monkeypatch.setattr(loading, "read_map", lambda config: read.append(1) or read_map(config))
+    read, read_map = [], polygons.read_map
+    monkeypatch.setattr(polygons, "read_map", lambda config: read.append(1) or read_map(config))
     change(project / "config.yaml", "arc: 0.55", "arc: 0.9")
     change(project / "rocks.csv", "0.18", "0.1")
     draw(project, name="Body", add_vis=1.0)
@@ -261,7 +309,7 @@ def test_bad_input_is_named_and_leaves_the_last_good_result(followed, project):
 
 
 def test_a_file_that_changes_while_it_is_read_is_read_again(followed, project, monkeypatch):
-    whole, read_tables = (project / "rocks.csv").read_text(), loading.read_tables
+    whole, read_tables = (project / "rocks.csv").read_text(), inputs.read_tables
 
     def finish_the_save(config):
         try:
@@ -271,7 +319,7 @@ def test_a_file_that_changes_while_it_is_read_is_read_again(followed, project, m
             (project / "rocks.csv").write_text(whole.replace("0.18", "0.1"))
             draw(project, name="Drawn after the edits were read", vis=3.0)
 
-    monkeypatch.setattr(loading, "read_tables", finish_the_save)
+    monkeypatch.setattr(inputs, "read_tables", finish_the_save)
     (project / "rocks.csv").write_text(whole[: whole.rindex("\n", 0, -1)])
     followed.update()
     assert [update.problems for update in followed.updates] == [(), ()]
@@ -302,7 +350,7 @@ def test_a_warning_is_given_once(followed, project):
     assert not followed.update().warnings
 
 
-def test_once_ends_with_the_verdict(project, monkeypatch):
+def test_once_ends_with_the_outcome(project, monkeypatch):
     monkeypatch.chdir(project.parent)
     assert "crustmag init" in CliRunner().invoke(main, ["watch"]).stderr
     done = CliRunner().invoke(main, ["watch", project.name, "--once", "--set", "scale=0"])

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import textwrap
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -23,10 +24,10 @@ _MOST_PROBLEMS = 20
 @SET
 @click.option("--once", is_flag=True, help="Bring live/ up to date, and end.")
 def watch(config: str | None, assignments: tuple[str, ...], once: bool) -> None:
-    """Score each save at once, and keep the maps in QGIS up to date.
+    """Score and judge each save, and keep the maps in QGIS up to date.
 
-    The scores and rasters go to live/, beside CONFIG, which is ./config.yaml unless given.
-    Ctrl-C ends it.
+    The verdict is that of `crustmag compare` on the model before and after the save. The results
+    go to live/, beside CONFIG, which is ./config.yaml unless given. Ctrl-C ends it.
     """
     from crustmag._base.errors import InputError
     from crustmag._config.load import PROJECT_FILE
@@ -48,6 +49,7 @@ def watch(config: str | None, assignments: tuple[str, ...], once: bool) -> None:
         session.update()
         live = Path(os.path.relpath(session.folder))
         click.echo(f"Watching the inputs. Each save goes to {live}{os.sep}. Ctrl-C ends this.")
+        click.echo("The odds hold for edits made from geology. They flatter one traced from live/.")
         if (project := live.with_name(QGIS_FILE)).exists():
             click.echo(f"In QGIS, open {project} and enable its macros, which reload the maps.")
             if "VIRTUAL_ENV" in os.environ:
@@ -64,7 +66,12 @@ def _show(update: "Update") -> None:
         click.echo(f"{cause}: the model is the same.")
     elif update.score:
         click.echo("\n".join(_score_lines(cause, update.score, first=not update.saved)))
-    else:
+    elif update.verdict:
+        headline, *figures = update.verdict.sentences
+        click.echo(f"  verdict        {headline}")
+        if figures:
+            click.echo(textwrap.indent(textwrap.fill(" ".join(figures), 80), " " * 17))
+    elif update.problems:
         click.echo(f"{cause}: the score and the maps stay as they were.", err=True)
     for warning in update.warnings:
         click.echo(f"warning: {warning}", err=True)

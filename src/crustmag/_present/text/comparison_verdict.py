@@ -1,7 +1,7 @@
 """What a comparison shows, in plain words and physical units."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -46,9 +46,9 @@ def headline(comparison: Comparison) -> str:
     return _held_out_verdict(comparison.pair, *names) or said
 
 
-def evidence(comparison: Comparison) -> Iterator[str]:
+def evidence(comparison: Comparison, names: Sequence[str] = LETTERS) -> Iterator[str]:
     """The figures behind the verdict."""
-    a, b = (LETTERS[at] for at in comparison.finalists)
+    a, b = (names[at] for at in comparison.finalists)
     odds = comparison.odds.get(comparison.finalists)
     if odds is None and share_data(comparison.models):
         yield "A difference that was fitted or searched on these data matches them by construction."
@@ -76,16 +76,15 @@ def evidence(comparison: Comparison) -> Iterator[str]:
     for (first, other), against in comparison.odds.items():
         is_far_behind = against.log_odds < -math.log(DECISIVE_ODDS)
         if first == best and other not in comparison.finalists and is_far_behind:
-            yield f"The odds on {LETTERS[best]} against {LETTERS[other]} are {against.ratio}."
-    yield from _cautions(comparison)
+            yield f"The odds on {names[best]} against {names[other]} are {against.ratio}."
+    yield from _cautions(comparison, a, b)
 
 
-def _cautions(comparison: Comparison) -> Iterator[str]:
+def _cautions(comparison: Comparison, a: str, b: str) -> Iterator[str]:
     first, second = (comparison.models[at] for at in comparison.finalists)
     if comparison.region and comparison.region.is_searched:
         yield "The region was searched for in these data, which flatters whichever model fits it."
     if not comparison.region and (ratio := _strength_ratio(first, second)) is not None:
-        a, b = (LETTERS[at] for at in comparison.finalists)
         yield f"{b} has the pattern of {a}, and is only {ratio:.3g} times as strong."
     if tuning(first.score) == tuning(second.score) == "fitted":
         yield "Both share a fit, which leans the odds towards the map that it was made on."

@@ -21,6 +21,7 @@ FILES = (
     *("score.json", "coastlines.geojson", "proposals.vrt"),
     *(f"{name}.{kind}" for name in RASTERS for kind in ("tif", "qml")),
 )
+_VERDICT = "verdict.json"
 _PROPOSAL_FIELDS = {
     "rank": "Integer",
     "name": "String",
@@ -30,7 +31,7 @@ _PROPOSAL_FIELDS = {
 
 
 def refuse_inputs_in(folder: Path, inputs: Iterable[Path]) -> None:
-    results = {(folder / name).resolve() for name in (*FILES, status.FILE)}
+    results = {(folder / name).resolve() for name in (*FILES, _VERDICT, status.FILE)}
     if both := [file for file in inputs if file.resolve() in results]:
         raise InputError(f"{both[0]}: is an input, and would be overwritten. Use a copy of it.")
 
@@ -38,6 +39,12 @@ def refuse_inputs_in(folder: Path, inputs: Iterable[Path]) -> None:
 def write_score(folder: Path, score: Mapping[str, Any]) -> None:
     with atomic_path(folder / "score.json") as scratch:
         write_json(scratch, score)
+        (folder / _VERDICT).unlink(missing_ok=True)  # It was on an earlier save.
+
+
+def write_verdict(folder: Path, verdict: Mapping[str, Any]) -> None:
+    with atomic_path(folder / _VERDICT) as scratch:
+        write_json(scratch, verdict)
 
 
 def write_rasters(folder: Path, state: State, shown: State | None = None) -> None:

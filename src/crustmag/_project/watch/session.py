@@ -18,18 +18,20 @@ from crustmag._present.qgis.layers import LIVE
 from crustmag._project.watch import folder, status
 from crustmag._project.watch.changes import compare
 from crustmag._project.watch.model import State, reloaded
+from crustmag._project.watch.verdict import Judge, Verdict
 from crustmag._project.watch.waiting import wakings
 
 
 @dataclass(frozen=True)
 class Update:
-    """What came of a save: a `score` as in live/score.json, or `problems`."""
+    """What came of a save: a `score` as in live/score.json, or `problems`, or a `verdict`."""
 
     saved: list[str]
     score: Mapping[str, Any] | None = None
     problems: tuple[str, ...] = ()
     warnings: list[str] = field(default_factory=list)
     same_model: bool = False
+    verdict: Verdict | None = None
 
 
 @contextmanager
@@ -43,7 +45,10 @@ def _collecting_afterwards() -> Iterator[None]:
 
 
 class Session:
-    """`tell` hears of each update as soon as its score is written, and the rasters follow."""
+    """`tell` hears of each update as soon as its score is written, and the rasters follow.
+
+    The verdict comes last, as an update of its own.
+    """
 
     def __init__(
         self, config: str, assignments: tuple[str, ...], tell: Callable[[Update], None]
@@ -61,9 +66,11 @@ class Session:
         self._warnings: list[str] = []
         self._unwritten = False
         self._status: status.Status | None = None  # of the last good save
+        self._judge = Judge()
 
     def follow(self) -> None:
         """Update after each save, until interrupted."""
+        self.judge()
         while True:
             folders = self._folders()
             for _ in wakings(folders):
@@ -71,6 +78,7 @@ class Session:
                 if self._config is None or self._stamps() != self._seen:
                     with _collecting_afterwards():
                         self.update()
+                self.judge()
                 if self._folders() != folders:
                     break
 
@@ -99,6 +107,21 @@ class Session:
             self._tell(Update(saved, problems=problems, warnings=fresh))
         self._problems = problems
         return not problems
+
+    def judge(self) -> None:
+        """Say whether the data support the last save, if that is still to be said."""
+        if self._problems or not (self._state and self._status):
+            return
+        try:
+            if not (verdict := self._judge(self._state, lambda: self._stamps() != self._seen)):
+                return
+            folder.write_verdict(self.folder, verdict.to_json())
+        except (InputError, OSError, MemoryError) as error:
+            self._tell(Update([], warnings=[f"This save gets no verdict: {error}"]))
+            return
+        self._status = self._status.with_verdict(verdict)
+        self.announce(self._status)
+        self._tell(Update([], verdict=verdict))
 
     def announce(self, news: status.Status) -> None:
         """Tell QGIS."""

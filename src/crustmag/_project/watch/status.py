@@ -7,15 +7,24 @@ from typing import Any, Literal, NamedTuple
 
 from crustmag._io.atomic import atomic_path
 from crustmag._io.results import write_json
+from crustmag._project.watch.verdict import Verdict
 
 FILE = "status.json"
+Level = Literal["Info", "Success", "Warning", "Critical"]
 
 
 class Status(NamedTuple):
     """`level` is named as QGIS names the levels of its messages."""
 
-    level: Literal["Info", "Success", "Warning", "Critical"]
+    level: Level
     text: str
+
+    def with_verdict(self, verdict: Verdict) -> "Status":
+        """Green for an edit that the data support, and yellow for one that they speak against."""
+        level: Level = "Info"
+        if verdict.odds and verdict.odds.outcome in ("first", "second"):
+            level = "Success" if verdict.odds.outcome == "second" else "Warning"
+        return Status(level, " ".join([f"{self.text}.", *verdict.sentences[:3]]))
 
     def write(self, folder: Path) -> None:
         """The terminal has the same news, so a folder that cannot take it is no further error."""

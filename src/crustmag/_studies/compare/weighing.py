@@ -1,7 +1,7 @@
 """The odds between predictions: their common degrees, their common prior and a region."""
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import reduce
 
@@ -37,11 +37,12 @@ def share_data(models: Sequence[Prediction]) -> bool:
 
 
 def weigh_models(
-    models: Sequence[Prediction], region: Region | None
+    models: Sequence[Prediction], region: Region | None, each_step: Callable[[], None] | None = None
 ) -> dict[tuple[int, int], Odds]:
     """The odds of each pair, by their positions, leaving out models that cannot be tested.
 
-    Those are scored on other data than the first model, or differ from it by fitting.
+    Those are scored on other data than the first model, or differ from it by fitting. `each_step`
+    is as in `Process`.
     """
     first = models[0]
     tested = [
@@ -61,7 +62,9 @@ def weigh_models(
         inside += middle - inside.mean(axis=0)
         fields, outside = inside, fields - inside
     observed = first.observed.band(*degrees).values
-    odds = weigh(process_for(models, degrees), observed, list(fields), outside)
+    process = process_for(models, degrees)
+    process.each_step = each_step
+    odds = weigh(process, observed, list(fields), outside)
     return {(tested[a], tested[b]): one for (a, b), one in odds.items()}
 
 

@@ -5,6 +5,7 @@ crust have the covariance s² K, where K = G C Gᵀ + noise. K is never formed: 
 one adjoint, one filter and one forward transform. All vectors here are Gauss coefficients in nT.
 """
 
+from collections.abc import Callable
 from copy import copy
 from functools import cached_property
 from typing import Self
@@ -31,7 +32,12 @@ class NotConvergedError(InputError):
 
 
 class Process:
-    """The unmapped crust of `prior`, as the `degrees` of its field show it."""
+    """The unmapped crust of `prior`, as the `degrees` of its field show it.
+
+    Any `each_step` is called before each product with K, and may end a long solve by raising.
+    """
+
+    each_step: Callable[[], None] | None = None
 
     def __init__(
         self,
@@ -74,6 +80,8 @@ class Process:
 
     def times(self, weights: Array) -> Array:
         """K × `weights`."""
+        if self.each_step:
+            self.each_step()
         return self.field(self.crust(weights)).values + self._noise_variance * weights
 
     def draw(self, random: np.random.Generator) -> tuple[Array, Array]:
