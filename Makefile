@@ -45,6 +45,7 @@ bench: .venv/.dev
 	$(if $(ARGS),,OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/boundaries.py)
 	$(if $(ARGS),,$(BIN)/python benchmarks/survey_inversion.py)
 	$(if $(ARGS),,OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/inversion.py)
+	$(if $(ARGS),,$(BIN)/python benchmarks/field.py)
 
 # Pin what is installed now, and check that the pins have wheels on every supported platform.
 constraints: .venv/.dev

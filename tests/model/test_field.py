@@ -15,6 +15,7 @@ from crustmag import InputError, InputWarning
 from crustmag._base.bundle import RESOURCES
 from crustmag._cli.main import main
 from crustmag._io.gauss.read import read_coefficients
+from crustmag._io.gauss.write import write_shc
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*polygons overlap")
 
@@ -189,6 +190,19 @@ def test_a_global_grid_is_filtered_to_the_band(survey):
 def test_no_filter_where_it_is_not_sound(survey, change, lmax, reason):
     found = crustmag.field("wmmhr", measured=change(survey), altitude_km=4, degrees=(16, lmax))
     assert not found.scores["filtered"].any() and reason in repr(found)
+
+
+def test_a_field_model_stands_for_measurements_beyond_the_satellite_model(model, tmp_path):
+    observed = read_coefficients(RESOURCES / "mf7.shc")
+    write_shc(tmp_path / "short.shc", observed.band(16, 30), epoch=2005)
+    write_shc(tmp_path / "long.shc", observed.band(16, 50), epoch=2005)
+    files = {"measured": tmp_path / "long.shc", "satellite": tmp_path / "short.shc"}
+    found = crustmag.field(model, radius_km=6771.2, degrees=(31, 50), **files)
+    ours, ceiling = found.scores.query("component == 'down'")["correlation"]
+    wider = model.with_settings({"degrees.max": 50}).coefficients
+    with pytest.warns(InputWarning, match="misfit is taken"):
+        assert ours == pytest.approx(crustmag.score(wider, lmin=31, lmax=50).correlation, abs=1e-3)
+    assert abs(ceiling) < 1e-3 and "no ceiling" in repr(found)
 
 
 def test_the_command_writes_scores_and_a_figure(run, tmp_path):

@@ -43,7 +43,7 @@ def agreement_figure(result: Field) -> Figure:
     known = np.isfinite(measured.values[mapped])
     maps = _Maps(result._sites, known)
 
-    heights = [maps.height(2.1) + 1.15, 2.7]
+    heights = [maps.height(2.1) + 0.95, 2.7]
     figure = Figure(figsize=(PAGE_WIDTH, sum(heights) + 0.3), layout="constrained")
     rows = figure.add_gridspec(2, 1, height_ratios=heights)
     top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
@@ -123,15 +123,14 @@ def _scatter(
         "alpha": 0.7,
         "rasterized": True,
     }
-    for model, correlation, colour in models:
-        text = f"{shorten(model.name, 16)}: {correlation:.2f}".replace("-0.", "−0.")
-        axes.scatter(
-            model.values[component][some], measured[some], color=colour, label=text, **dots
-        )
+    for place, (model, correlation, colour) in enumerate(models):
+        text = f"{shorten(model.name, 16)}: r = {correlation:z.2f}".replace("= -", "= −")
+        predicted = model.values[component][some]
+        axes.scatter(predicted, measured[some], color=colour, label=text, zorder=-place, **dots)
     axes.axline((0, 0), slope=1, color="0.3", linewidth=0.6)
     axes.set(xlabel="Predicted (nT)", ylabel="Measured (nT)")
-    axes.margins(y=0.25)
-    axes.legend(title="Correlation", loc="upper left", alignment="left", markerscale=2, fontsize=7)
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.25)}
+    axes.legend(markerscale=2, fontsize=7, handletextpad=0, **below)
 
 
 def _some(among: np.ndarray, most: int) -> np.ndarray:

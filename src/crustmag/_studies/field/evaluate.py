@@ -36,6 +36,7 @@ from crustmag._studies.region.outline import GLOBE
 from crustmag._studies.result import progress
 
 DEFAULT_HEIGHT = Height("altitude", 400.0)
+_CELLS_TO_MAP, _CELLS_TO_SCORE = 8, 2  # in the shortest wavelength, if no spacing is given
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,7 @@ def evaluate(source: Source, request: Request) -> Field:
         agreements, notes = _agreements(found, ours, _ceiling(source, request, synthesis), request)
     if source.errors:
         values |= synthesis.deviations(source.errors(band))
+        notes.append("The errors (_sd) are of these degrees, and leave out shorter wavelengths.")
     sites = _with_room_for(list(values), synthesis.sites, "measured" if found else "input")
     table = scores.score_table(agreements, sites.weights) if found else None
     shown = agreements[-1] if found else None
@@ -127,7 +129,8 @@ def evaluate(source: Source, request: Request) -> Field:
 def _sites(request: Request) -> Sites:
     if request.points is None:
         outline = GLOBE.outline if request.outline is None else request.outline
-        cells = cells_over(outline, request.band[1], request.spacing)
+        per_wavelength = _CELLS_TO_MAP if request.measured is None else _CELLS_TO_SCORE
+        cells = cells_over(outline, 360 / request.band[1] / per_wavelength, request.spacing)
         return Sites.of_cells(cells, request.height or DEFAULT_HEIGHT)
     is_file = isinstance(request.points, str | os.PathLike)
     points = Path(request.points) if is_file else request.points
@@ -166,7 +169,9 @@ def _agreements(
     """The measurements as they are and, where that is sound, filtered; and what was done."""
     (low, high), cells, notes = ours.degrees, found.sites.cells, list(found.notes)
     first, last = ceiling[-1].degrees
-    if not first <= low <= high <= last:
+    if low > last:
+        notes.append(f"{ceiling[0].name} ends at degree {last}, so it is no ceiling for this band.")
+    elif not first <= low <= high <= last:
         notes.append(f"{ceiling[0].name} has only degrees {first}-{last}, which lowers its score.")
     in_band = [ours, *ceiling[:1]]
     agreements = [Agreement(found, in_band if found.degrees else [ours, *ceiling])]

@@ -15,7 +15,7 @@ from crustmag._io.grids.write import Window
 from crustmag._io.tables.points import Height, Points, check_point_count
 
 _ROUND_SPACINGS = (1.0, 0.5, 0.25, 0.1, 0.05, 0.02, 0.01)
-_CELLS_PER_WAVELENGTH, _FEWEST_CELLS_ACROSS = 8, 20
+_FEWEST_CELLS_ACROSS = 20
 
 
 @dataclass(frozen=True)
@@ -74,12 +74,15 @@ class Sites:
         return f"{len(self.lon):,} cells of {size}, {self.height}"
 
 
-def cells_over(outline: shapely.Geometry, lmax: int, spacing: float | None = None) -> Cells:
-    """The cells that an outline reaches into. Their edges lie on multiples of the spacing."""
+def cells_over(outline: shapely.Geometry, widest: float, spacing: float | None = None) -> Cells:
+    """The cells that an outline reaches into. Their edges lie on multiples of the spacing.
+
+    The default spacing is a round one of at most `widest` degrees.
+    """
     (west, east), (_, south, _, north) = _longitudes_of(outline), outline.bounds
     if spacing is None:
         across = max(east - west, north - south) / _FEWEST_CELLS_ACROSS
-        most = min(360 / lmax / _CELLS_PER_WAVELENGTH, across)
+        most = min(widest, across)
         spacing = next((one for one in _ROUND_SPACINGS if one <= most), _ROUND_SPACINGS[-1])
     if not 1e-6 <= spacing <= 45:
         raise InputError(f"A spacing of {spacing:g}° is not possible. Give one from 1e-6° to 45°.")
