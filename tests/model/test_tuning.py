@@ -257,7 +257,8 @@ def test_in_a_calibrated_model_stronger_rocks_raise_vis_and_a_drawn_body_is_as_s
 
 def test_a_changed_model_says_that_it_is_not_the_one_tested():
     assert scores_of(load_config("earth", {"grid.resolution": 1}))["changed_since_tuning"] is False
-    assert scores_of(load_config("earth", COARSE | {"remanence": None}))["changed_since_tuning"]
+    changed = load_config("earth", {"grid.resolution": 1, "remanence": None})
+    assert scores_of(changed)["changed_since_tuning"]
 
 
 def test_a_project_called_earth_outranks_the_built_in_config(tmp_path, monkeypatch):

@@ -114,7 +114,7 @@ run("watch", "--once")
 
 (HOME / "before_adoptions.json").write_text(json.dumps(before_adoptions, indent=1))
 for path in HOME.glob("results/iterations/*/field.nc"):
-    xarray.load_dataset(path).drop_encoding().coarsen(lat=20, lon=20).mean().to_netcdf(path)
+    xarray.load_dataset(path).drop_encoding().coarsen(lat=10, lon=10).mean().to_netcdf(path)
 for path in (*HOME.glob("results/.snakemake/metadata/*"), *HOME.glob("results/.crustmag/run-*")):
     text = path.read_text().replace(sys.prefix, "/opt/crustmag")  # They name the installation.
     path.write_text(text.replace(str(Path(crustmag.__file__).parents[2]), "/opt/crustmag"))

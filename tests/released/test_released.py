@@ -20,6 +20,7 @@ KEPT = {
     "5b70fe7": ("initial", "with-basalt", "fit"),
     "7808197": ("initial", "fit", "calibrated", "with-bodies", "fit-2", "fit-adopted", "final"),
 }
+TESTED = "/tests/correlation"  # which the release stored to four decimals
 SCORES = ("misfit", "correlation", "best_scale")
 
 
@@ -146,6 +147,11 @@ def read_numbers(path):
 )
 def test_the_commands_give_the_released_numbers(studies, name):
     then, now = (read_numbers(studies / folder / name) for folder in ("released", "results"))
+    if name == "fit/fit.json":  # The release left the level out of these, but not of score.json.
+        score = read_numbers(studies / "released/fit/score.json")
+        for place in ("/correlation", "/correlation_unseen_degrees", "/unseen_degrees/correlation"):
+            then[place] = score[place]
+        now[TESTED] = round(now[TESTED], 4)
     assert len(then) > 10
     assert {place: now.get(place) for place in then} == pytest.approx(then, rel=1e-6, abs=1e-9)
 
@@ -154,5 +160,6 @@ def test_calibrate_gives_the_released_numbers(tmp_path, monkeypatch):
     monkeypatch.chdir(unpack("7808197", tmp_path).with_name("studies"))
     invoke("calibrate", "--out", "again.yaml")
     then, now = (numbers(read_yaml(Path(name))[0]) for name in ("calibrated.yaml", "again.yaml"))
+    now[TESTED] = round(now[TESTED], 4)
     assert len(then) > 5
     assert {place: now.get(place) for place in then} == then

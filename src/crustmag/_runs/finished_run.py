@@ -110,6 +110,8 @@ def load_run(
         raise InputError(f"{folder}: is no finished run, as it lacks {', '.join(missing)}.")
     score, provenance = (_read_record(folder / file) for file in _NEEDED)
     (low, high), field = score["degrees"], read_variable(folder / "field.nc", "observed")
+    if len(field) <= high:
+        raise InputError(f"{folder / 'field.nc'}: is too coarse for degree {high}. Run it again.")
     observed = from_vertical_field(field, low, high, score["altitude_km"])
     model = read_coefficients(folder / "model.shc", from_degree=low).band(low, high)
     provinces = read_province_layer(folder / "provinces.gpkg")
