@@ -1,4 +1,4 @@
-"""The commands of docs/tutorial.md run as printed, and print what it says."""
+"""The commands of the tutorials run as printed, and print what they say."""
 
 import csv
 import json
@@ -10,12 +10,13 @@ from pathlib import Path
 
 import pytest
 
-TUTORIAL = (Path(__file__).parents[1] / "docs" / "tutorial.md").read_text("utf-8")
+DOCS = Path(__file__).parents[1] / "docs"
+TUTORIAL = (DOCS / "tutorial.md").read_text("utf-8")
 NUMBER = re.compile(r"\d+(?:\.\d+)?")
 
 
-def blocks(language):
-    return "".join(re.findall(rf"^```{language}\n(.*?)^```$", TUTORIAL, re.M | re.S))
+def blocks(page, language):
+    return "".join(re.findall(rf"^```{language}\n(.*?)^```$", page, re.M | re.S))
 
 
 def says(printed, quoted):
@@ -28,23 +29,35 @@ def says(printed, quoted):
     )
 
 
-def test_the_tutorial(tmp_path):
+def follow(page, folder, data):
     environment = os.environ | {
         "PATH": os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]]),
-        "CRUSTMAG_DATA": str(tmp_path / "no downloads"),
+        "CRUSTMAG_DATA": str(data),
     }
     done = subprocess.run(
-        ["sh", "-ec", blocks("sh")],
-        cwd=tmp_path,
+        ["sh", "-ec", blocks(page, "sh")],
+        cwd=folder,
         env=environment,
         capture_output=True,
         encoding="utf-8",
     )
     assert done.returncode == 0, done.stderr
-    for quoted in blocks("text").splitlines():
+    for quoted in blocks(page, "text").splitlines():
         assert any(says(line, quoted) for line in done.stdout.splitlines()), (quoted, done.stdout)
-    assert done.stderr.count("done: rasterise") == 1
     assert "warning" not in done.stderr.casefold()
+    return done
+
+
+def test_the_regional_tutorial(tmp_path, data_dir):
+    page = (DOCS / "tutorial-regional.md").read_text("utf-8")
+    follow(page, tmp_path, data_dir)
+    for name in re.findall(r"`(comparison/[^`]*)`", page):
+        assert (tmp_path / name).exists()
+
+
+def test_the_tutorial(tmp_path):
+    done = follow(TUTORIAL, tmp_path, tmp_path / "no downloads")
+    assert done.stderr.count("done: rasterise") == 1
 
     results = tmp_path / "bangui" / "results"
     first = json.loads((results / "proposals.json").read_bytes())["proposals"][0]

@@ -133,7 +133,7 @@ def test_the_command_on_configs_with_a_sweep(tmp_path, monkeypatch):
         *(crustmag.load_model(name, {"thickness": "crust.nc"}) for name in words[1:3])
     )
     assert list(table["log_odds"]) == pytest.approx([record["log_odds"], plain.log_odds])
-    assert record["verdict"] in done.stdout
+    assert record["verdict"] in done.stdout and "2 settings of the sweep" in done.stdout
     assert {"predicted_A_nt", "vis_B_si_km"} < {*pd.read_csv(out / "profile.csv")}
     assert (out / "maps.pdf").read_bytes().startswith(b"%PDF")
     methods = (out / "methods.txt").read_text("utf-8")

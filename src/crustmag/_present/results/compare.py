@@ -88,9 +88,8 @@ def _results(comparison: Comparison) -> list[str]:
     said = ["The differences between the models were taken out before that variance was estimated."]
     if comparison.region:
         said.append(f"Only the differences within {comparison.region.name} count.")
-    said += [f"{headline(comparison)}.", *evidence(comparison)]
     if (table := comparison.robustness) is not None:
         keys = list(table)[: list(table).index("model")]
         varied = (f"{key} ({', '.join(map(str, table[key].unique()))})" for key in keys)
         said.append(f"We repeated the test for each combination of {' and '.join(varied)}.")
-    return said
+    return [*said, f"{headline(comparison)}.", *evidence(comparison)]

@@ -77,7 +77,20 @@ def evidence(comparison: Comparison, names: Sequence[str] = LETTERS) -> Iterator
         is_far_behind = against.log_odds < -math.log(DECISIVE_ODDS)
         if first == best and other not in comparison.finalists and is_far_behind:
             yield f"The odds on {names[best]} against {names[other]} are {against.ratio}."
+    yield from _robustness(comparison, names)
     yield from _cautions(comparison, a, b)
+
+
+def _robustness(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
+    count = len(comparison.variants)
+    for (first, second), odds in comparison.odds.items():
+        if first == 0 and count:
+            varied = (one.odds.get((0, second)) for one in comparison.variants)
+            alike = sum(bool(one and one.outcome == odds.outcome) for one in varied)
+            yield (
+                f"The verdict on {names[second]} against {names[0]} holds in "
+                f"{'all' if alike == count else f'only {alike} of'} {count} settings of the sweep."
+            )
 
 
 def _cautions(comparison: Comparison, a: str, b: str) -> Iterator[str]:

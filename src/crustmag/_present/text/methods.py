@@ -10,14 +10,14 @@ from typing import Any
 from crustmag._base.bundle import RESOURCES
 from crustmag._config import sources
 from crustmag._model.prediction import Prediction
-from crustmag._present.text.wording import correlation_phrase, tuning_text
+from crustmag._present.text.wording import correlation_phrase, is_changed, tuning
 from crustmag._studies.compare.input_changes import input_changes
 
 _ROLES = {
     "geology": "provinces from",
     "basement": "buried basement from",
     "plateaus": "oceanic plateaus from",
-    "edits": "further outlines from",
+    "edits": "drawn bodies from",
     "provinces": "classes and rock lists from",
     "rocks": "rock susceptibilities from",
     "thickness": "crustal thickness from",
@@ -49,9 +49,11 @@ def methods(
             said.append(f"{name} has {'; '.join(shared.values())}.")
         else:
             said.append(f"{name} differs from the first in {_differences(first, model)}.")
-        if kind := tuning_text(model.score):
-            kind = kind.replace(", then changed", " to the observed field and then changed")
-            said.append(f"It was {kind}. Its correlation is {correlation_phrase(model.score)}.")
+        if how := tuning(model.score):
+            done = "partly derived from" if how == "adopted" else f"{how} to"
+            changed = ", and then changed" * (is_changed(model.score) and how != "adopted")
+            said.append(f"It was {done} the observed field{changed}.")
+            said.append(f"Its correlation is {correlation_phrase(model.score)}.")
     said += [
         f"The observed field is {_named(first, 'observed')}, spherical harmonic degrees "
         f"{degrees[0]}–{degrees[1]}. Maps and correlations are of its vertical component at "
@@ -100,6 +102,12 @@ def _settings(model: Prediction) -> dict[str, str]:
     config = model.provenance["config"]
     keys = _FOR_READY_GRIDS if config["vis"] else _ROLES
     found = {key: f"{_ROLES[key]} {named}" for key in keys if (named := _named(model, key))}
+    if "edits" in found:
+        found["edits"] = " and ".join(
+            f"{'further mapped geology' if one.get('calibrated') else 'drawn bodies'} from "
+            + sources.label(one["path"])
+            for one in config["edits"]
+        )
     return found | {
         "grid": f"a grid of {config['grid']['resolution']:g}°",
         "main_field": f"the main field {_named(model, 'main_field')} at epoch {config['epoch']:g}",
