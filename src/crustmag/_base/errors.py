@@ -4,8 +4,8 @@ import difflib
 import errno
 import re
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from numbers import Real
 from typing import Any
@@ -41,32 +41,23 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def warnings_last(shown: Callable[[list[str]], list[str]] = list) -> Iterator[None]:
-    """Hold the block's warnings back until it ends, and then give those that are `shown`."""
+def few_warnings() -> Iterator[None]:
+    """Where many of the block's warnings differ only in place and values, give only the first."""
     messages: list[str] = []
     token = _gathered.set(messages)
     try:
         yield
     finally:
         _gathered.reset(token)
-        for message in shown(messages):
-            warn(message)
-
-
-def few_warnings() -> AbstractContextManager[None]:
-    """Where many of the block's warnings differ only in place and values, give only the first."""
-    return warnings_last(_few)
-
-
-def _few(messages: list[str]) -> list[str]:
-    kinds: dict[str, list[str]] = {}
-    for message in dict.fromkeys(messages):
-        kind = re.sub(r'^.*?\): |"[^"]*"|\d[\d.e+-]*', "", message)
-        kinds.setdefault(kind, []).append(message)
-    for alike in kinds.values():
-        if len(alike) > _MOST_ALIKE:
-            alike[:] = [f"{alike[0]} The same holds for {len(alike) - 1:,} more."]
-    return [message for alike in kinds.values() for message in alike]
+        kinds: dict[str, list[str]] = {}
+        for message in dict.fromkeys(messages):
+            kind = re.sub(r'^.*?\): |"[^"]*"|\d[\d.e+-]*', "", message)
+            kinds.setdefault(kind, []).append(message)
+        for alike in kinds.values():
+            if len(alike) > _MOST_ALIKE:
+                alike[:] = [f"{alike[0]} The same holds for {len(alike) - 1:,} more."]
+            for message in alike:
+                warn(message)
 
 
 @contextmanager

@@ -12,6 +12,17 @@ _MOST_PROBLEMS = 200
 
 
 @contextmanager
+def warnings_last() -> Iterator[None]:
+    """Hold the block's warnings back, so that its long output does not bury them."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            yield
+    finally:
+        for one in caught:
+            warnings.showwarning(one.message, one.category, one.filename, one.lineno)
+
+
+@contextmanager
 def plain_messages() -> Iterator[None]:
     """Print each `InputWarning` once, and end with status 1 on bad input or a failing disk."""
     shown: set[str] = set()

@@ -119,7 +119,7 @@ def invert(**options: Any) -> None:
 @SET
 def check(config: str | None, assignments: tuple[str, ...]) -> None:
     """Validate every input without running, and show how each was read."""
-    from crustmag._base.errors import warnings_last
+    from crustmag._base.messages import warnings_last
     from crustmag._io.readings import by_input, collect_readings
     from crustmag._studies.check import check_inputs
 
