@@ -1,4 +1,4 @@
-"""The inversion's scores, speed and coverage. docs/inversion.md has the results.
+"""The inversion's scores, speed and coverage. docs/results.md has the results.
 
 python benchmarks/inversion.py [scores] [speed] [coverage] [--config earth-provinces]
 """

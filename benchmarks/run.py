@@ -1,6 +1,6 @@
 """Ratios of time and memory, measured side by side. docs/performance.md has the method.
 
-python benchmarks/run.py [kernels] [scaling] [commands] [fits] [against] [large]
+python benchmarks/run.py [kernels] [scaling] [commands] [fits] [inverts] [against] [large]
 """
 
 import json
@@ -159,6 +159,17 @@ def fits(folder):
             show("  against the other", fit.seconds / before.seconds, "×", fit.gigabytes, at_most=3)
 
 
+def inverts(folder):
+    """With the samples, the control and the report."""
+    config = "earth-provinces" if world_model() == "provinces" else "earth"
+    run, invert = (crustmag(command, folder / command, config) for command in ("run", "invert"))
+    for name in ("seconds", "cpu_seconds"):
+        here, there = getattr(invert, name), getattr(run, name)
+        work = f"Cold invert against run, {name}: {here:.0f} against {there:.0f}"
+        show(work, here / there, "×", invert.gigabytes, at_most=4)
+    show("  its memory", invert.gigabytes, "GB", invert.gigabytes, at_most=2)
+
+
 def against(folder):
     """Cold runs by turns with those of the checkout that CRUSTMAG_OTHER names."""
     if not (other := os.environ.get("CRUSTMAG_OTHER")):
@@ -190,7 +201,8 @@ def large(folder):
 
 
 def main():
-    parts = {part.__name__: part for part in (kernels, scaling, commands, fits, against, large)}
+    everything = kernels, scaling, commands, fits, inverts, against, large
+    parts = {part.__name__: part for part in everything}
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"Unknown part {unknown.pop()}. Choose from: {', '.join(parts)}.")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
