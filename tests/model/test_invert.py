@@ -19,6 +19,7 @@ from crustmag._io.samples import read_coefficient_errors
 from crustmag._model.model import inputs_of
 from crustmag._present.text import inversion as text
 from crustmag._runs.inversion import read_posterior, write_posterior
+from crustmag._studies.check import check_inputs
 from crustmag._studies.invert.validation import _least_seen
 from crustmag._studies.unmapped import process
 from crustmag._studies.unmapped.scalar import ScalarTransform, global_mean
@@ -203,6 +204,12 @@ def test_earth_predicts_unseen_degrees_better_than_either_control():
 def test_bad_arguments_are_refused(world, options, message):
     with pytest.raises(crustmag.InputError, match=message):
         crustmag.invert(world[0], **options)
+
+
+def test_check_finds_a_band_that_cannot_be_inverted(world):
+    config = inputs_of(world[0].with_settings({"invert.max_degree": 90})).config
+    with pytest.raises(crustmag.InputError, match="Degrees 16-90 cannot be inverted"):
+        check_inputs(config)
 
 
 def test_a_field_too_strong_for_any_crust_is_refused(world, tmp_path):

@@ -10,6 +10,7 @@ from crustmag._config.validate import sweep_variants
 from crustmag._model.inputs import Inputs
 from crustmag._model.tables import swept_parameters
 from crustmag._studies.ensemble.draws import prepare_draws
+from crustmag._studies.invert.problem import Problem
 from crustmag._studies.tuning.unknowns import choose_groups
 
 
@@ -39,6 +40,8 @@ def check_inputs(config: Config) -> str:
                 if config.ensemble.ranges != load_config().ensemble.ranges:
                     prepare_draws(config.ensemble.model_dump()["ranges"], config, assembly)
     problems.raise_if_any()
+    if config.invert.min_degree or config.invert.max_degree:
+        Problem.of(inputs.with_config(config), config.invert.min_degree, config.invert.max_degree)
     combinations = math.prod(map(len, config.sweep.values()))
     model_read = "a ready VIS grid" if config.vis else f"{provinces:,} provinces"
     return (

@@ -56,13 +56,14 @@ def agreement_figure(result: Field) -> Figure:
         panel_title(axes, index, title)
         _bar(top, [axes], scale, f"{_named(mapped)} (nT)")
 
-    plots = bottom.subplots(1, max(len(components), 2), squeeze=False)[0]
+    plots = bottom.subplots(1, max(len(components), 2), sharey=True)
     correlations = table.groupby("component")["correlation"].apply(list)
     for index, axes in enumerate(plots):
         component = components[min(index, len(components) - 1)]
         which = range(len(models)) if len(components) > 1 else [index]
         drawn = [(models[at], correlations[component][at], (BLUE, VERMILION)[at]) for at in which]
         _scatter(axes, measured.values[component], component, drawn)
+        axes.label_outer()
         panel_title(axes, len(shown) + index, _named(component))
     done = "filtered to degrees {}–{}".format(*agreement.filtered) if agreement.filtered else ""
     figure.suptitle(", ".join(filter(None, [f"Measured at {result._sites.height}", done])))

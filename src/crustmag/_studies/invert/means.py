@@ -19,8 +19,8 @@ class MeanVis:
     """The means within one outline. VIS is in SI km.
 
     `change` is `vis` less `geology_vis`, and `significant` if it exceeds twice `vis_sd`.
-    `susceptibility` (SI) is `vis` over the thickness of the crystalline crust, or NaN if the model
-    has no thickness.
+    `susceptibility` (SI) is `vis` over the thickness of the crystalline crust above any Curie
+    depth, or NaN if the model has no thickness.
     """
 
     area_km2: float
