@@ -1,4 +1,4 @@
-"""Ways to find proposals, compared on synthetic worlds. docs/proposals.md has the results.
+"""Ways to find proposals, compared on synthetic worlds.
 
 python benchmarks/proposal_methods.py [COUNT] [SETTING=VALUE,SETTING=VALUE]...
 

@@ -62,7 +62,7 @@ def test_the_tutorial(tmp_path):
     results = tmp_path / "bangui" / "results"
     first = json.loads((results / "proposals.json").read_bytes())["proposals"][0]
     (note,) = re.findall("^> (.*)", TUTORIAL, re.M)
-    assert says(first["note"].partition(". ")[2], note)
+    assert says(first["note"].rpartition(". ")[2], note)
     with (results / "provinces.csv").open(encoding="utf-8-sig", newline="") as file:
         (body,) = (row for row in csv.DictReader(file) if row["name"] == "Bangui body")
     assert body["derived"]

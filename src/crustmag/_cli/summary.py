@@ -95,7 +95,10 @@ def _score_lines(outcome: Outcome) -> list[str]:
     bands = ("{}-{}".format(*score[key]) for key in ("misfit_degrees", "degrees"))
     rows = [(f"Against {score['observed']}", "misfit", "correlation"), ("  over degrees", *bands)]
     rows += [(f"  {label}", *_scores(one, shown)) for label, one in _score_rows(outcome)]
-    return _aligned(rows) + [wording.PUBLISHED_NOTE] * bool(outcome.published)
+    notes = ["A perfect match has a misfit of 0 nT² and a correlation of 1."]
+    if wording.checks(shown):
+        notes.append("In sample means on data that the model has seen. The tests below use others.")
+    return _aligned(rows) + notes + [wording.PUBLISHED_NOTE] * bool(outcome.published)
 
 
 def _score_rows(outcome: Outcome) -> Iterator[tuple[str, Record]]:

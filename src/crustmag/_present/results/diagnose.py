@@ -17,12 +17,12 @@ FILES = ("provinces.csv", "provinces.gpkg")
 
 
 def plot(diagnosis: Diagnosis, *, count: int = 15) -> "Figure":
-    """The multipliers of the first `count` provinces with their errors."""
+    """The multipliers of the first `count` provinces whose error is below 1."""
     from matplotlib.figure import Figure
 
     from crustmag._present.figures import style
 
-    rows = [row for row in diagnosis.rows if row.get("suggested_multiplier") is not None][:count]
+    rows = [row for row in diagnosis.rows if (row.get("suggested_uncertainty") or 1) < 1][:count]
     with style.paper_style():
         figure = Figure(figsize=(style.PAGE_WIDTH, 1.2 + 0.2 * len(rows)), layout="constrained")
         axes, suggested = figure.subplots(), {row["name"] for row in diagnosis.suggested}
