@@ -2,8 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: run calibrate test lint docs bench constraints
+.PHONY: run calibrate test test-quick lint docs bench constraints
 
 # Runs `earth`, unless ARGS starts with another config.
 run: .venv/.run
@@ -19,7 +20,10 @@ calibrate: .venv/.run
 
 test: .venv/.dev
 	scripts/install_chromium.sh
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
+
+test-quick: .venv/.dev
+	$(PYTEST) -m "not slow" $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,4 +1,6 @@
+import fcntl
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -6,6 +8,28 @@ from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
+
+# `make test-quick` leaves these out, and all that need the datasets or a report's runs.
+# They start in this order, so that the quick tests are left to fill both cores at the end.
+SLOW = (
+    *("test_tutorial", "workflow/test_results", "report/test_report_earth", "robustness/"),
+    *("report/test_report_page", "released/", "watch/", "workflow/test_installed"),
+    *("workflow/test_propose", "workflow/test_inversion_run", "workflow/test_remanent_run"),
+    *("studies/test_propose", "studies/test_error_bars", "model/test_hypotheses"),
+    *("model/test_tuning", "model/test_api", "test_figures", "test_init", "survey/"),
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    def place(item):
+        name = item.path.relative_to(Path(__file__).parent).as_posix()
+        return next((at for at, start in enumerate(SLOW) if name.startswith(start)), len(SLOW))
+
+    items.sort(key=place)
+    for item in items:
+        if place(item) < len(SLOW) or {"data_dir", "refined", "browser"} & {*item.fixturenames}:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -16,3 +40,23 @@ def data_dir():
         give_up = pytest.fail if os.environ.get("CRUSTMAG_REQUIRE_DATA") else pytest.skip
         give_up("needs the downloadable datasets: set CRUSTMAG_DATA to a filled cache")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def shared_folder(tmp_path_factory):
+    """Gives the folder of a name, which `fill` fills once for all of xdist's workers."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+
+    def shared_folder(name, fill):
+        folder, mark = base / name, base / f"{name}.filled"
+        with (base / f"{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not mark.exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir()
+                fill(folder)
+                mark.touch()
+        return folder
+
+    return shared_folder

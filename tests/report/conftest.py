@@ -1,10 +1,12 @@
 """A few real runs that all the report's tests share, and a browser to open their pages in."""
 
+import itertools
 import json
 import os
 import shutil
 import subprocess
 import sys
+from contextlib import ExitStack
 from types import SimpleNamespace
 
 import pytest
@@ -24,6 +26,7 @@ EDITS = {
     NAMES.polar: (shapely.box(60, -86, 120, -72), {"class": "arc"}),
     NAMES.island: (shapely.box(-60, 65, -30, 80), {"vis": 2.5}),
 }
+_VISITS = itertools.count()
 CONFIG = "grid.resolution: 1\ndegrees.max: 45\nrocks: rocks.csv\nfit: {by: class}\nfactors: 0.5\n"
 
 
@@ -46,9 +49,12 @@ def command(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def refined(tmp_path_factory, command):
+def refined(shared_folder, command):
     """A project whose `results` hold the iterations "initial", "<i>edited</i>" and "fit"."""
-    folder = tmp_path_factory.mktemp("refined")
+    return shared_folder("refined", lambda folder: refine(folder, command))
+
+
+def refine(folder, command):
     rocks = (RESOURCES / "rocks.csv").read_text(encoding="utf-8")
     (folder / "rocks.csv").write_text(rocks, encoding="utf-8")
     (folder / "config.yaml").write_text(CONFIG)
@@ -67,11 +73,10 @@ def refined(tmp_path_factory, command):
     (folder / "config.yaml").write_text(CONFIG + more)
     command(folder, "run", "--name", "<i>edited</i>", "--note", "<img src=x> Four edits")
     command(folder, "fit")
-    return folder
 
 
 @pytest.fixture(scope="session")
-def ready_grid(refined, command):
+def ready_grid(refined, shared_folder, command):
     """The initial VIS as a ready grid, scored higher up over fewer degrees, with a mixed sweep."""
     settings = {
         "vis": "results/iterations/initial/vis.nc",
@@ -80,8 +85,12 @@ def ready_grid(refined, command):
         "scoring.altitude_km": 450,
         "sweep": {"scale": [0.6, 0, 0.2, 0.4], "grid.method": ["area", "centre"]},
     }
-    (refined / "ready.yaml").write_text(json.dumps(settings))
-    command(refined, "run", "ready.yaml", "--out", "ready")
+
+    def run(_):
+        (refined / "ready.yaml").write_text(json.dumps(settings))
+        command(refined, "run", "ready.yaml", "--out", "ready")
+
+    shared_folder("ready", run)
     return refined / "ready"
 
 
@@ -95,29 +104,43 @@ def browser():
         yield driver.chromium.launch(executable_path=chromium)
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """Tests take turns in one tab, where a page loads three times as fast as in a new one."""
+    return browser.new_context(offline=True).new_page()
+
+
 @pytest.fixture
-def open_page(browser):
+def open_page(browser, tab):
     """Opens a page from disk. The test fails if that logs an error or asks for anything else."""
-    contexts, faults = [], []
+    opened, faults = [], []
 
     def open_page(path, width=1366, height=900, served_from=None, **options):
         """`served_from` is the root folder of a mock web server."""
-        size = {"width": width, "height": height}
-        contexts.append(browser.new_context(viewport=size, offline=True, **options))
-        page, url = contexts[-1].new_page(), path.as_uri()
+        page, url = tab, path.as_uri()
+        if options or opened:
+            page = browser.new_context(offline=True, **options).new_page()
+            stack.callback(page.context.close)
+        opened.append(page)
         if served_from:
             url = url.replace(served_from.as_uri(), "http://localhost")
             page.route("**/*", lambda route: route.fulfill(path=path))
+            stack.callback(page.unroute, "**/*")
         own = (url, "data:", "blob:")
+        for event, listener in {
+            "pageerror": lambda error: faults.append(error),
+            "console": lambda said: said.type in ("error", "warning") and faults.append(said),
+            "request": lambda asked: asked.url.startswith(own) or faults.append(asked.url),
+        }.items():
+            page.on(event, listener)
+            stack.callback(page.remove_listener, event, listener)
         page.set_default_timeout(60_000)
-        page.on("pageerror", faults.append)
-        page.on("console", lambda said: said.type in ("error", "warning") and faults.append(said))
-        page.on("request", lambda asked: asked.url.startswith(own) or faults.append(asked.url))
-        page.goto(url)
+        page.set_viewport_size({"width": width, "height": height})
+        page.mouse.move(0, 0)
+        page.goto(f"{url}?{next(_VISITS)}")  # A reload would restore the last test's scrolling.
         page.wait_for_selector("body[data-ready]")
         return page
 
-    yield open_page
-    for context in contexts:
-        context.close()
+    with ExitStack() as stack:
+        yield open_page
     assert not faults

@@ -27,7 +27,8 @@ grid.resolution: 2
 degrees.max: 40
 edits: body.geojson
 factors: 0.55
-propose.count: 4
+propose.count: 7
+ensemble.members: 3
 """
 
 
@@ -35,7 +36,7 @@ propose.count: 4
 def project(tmp_path_factory, command):
     folder = tmp_path_factory.mktemp("earth")
     remanent = {"koenigsberger": 2, "inclination": -40, "declination": 25}
-    said = {"name": BODY, "class": "archean", "susceptibility": 0.01} | remanent
+    said = {"name": BODY, "class": "archean", "susceptibility": 0.06} | remanent
     write_polygons(folder / "body.geojson", (said, shapely.box(0, 16, 16, 28)))
     (folder / "config.yaml").write_text(CONFIG)
     command(folder, "propose", "--name", "first try")
@@ -78,8 +79,8 @@ def test_a_suggestion_has_its_command_and_says_if_the_rocks_cannot_give_it(proje
     for flag in ("true", "false"):
         row = next(row for row in rows if row["suggestion_beyond_rocks"].lower() == flag)
         page.click("#reset")
-        page.fill("#search", row["name"])
-        page.locator("#province-table").get_by_text(row["name"], exact=True).click()
+        page.fill("#search", name := row["name"].removeprefix("'"))
+        page.locator("#province-table").get_by_text(name, exact=True).click()
         page.click("#best-multiplier")
         assert ("more than its rocks allow" in page.inner_text("#card")) == (flag == "true")
         assert page.is_visible("#tried-caution") == (flag == "true")
@@ -145,18 +146,21 @@ def test_the_layers_of_remanence_and_missing_vis_show_their_grids(project, page)
         shown = float(re.match(r"[−\d.]+", page.inner_text("#pointer span"))[0].replace("−", "-"))
         expected = float(grid.sel(place, method="nearest"))
         assert shown == pytest.approx(expected, abs=0.01 * float(abs(grid).max()))
+    assert "Seton et al. 2020" in (results / "provenance.json").read_text()
     assert "magnetic equator" in page.inner_text("#legend")
 
 
 def test_proposals_are_drawn_tested_and_offered(project, page):
     found = json.loads((project / "results/proposals.json").read_text())
     verdict = page.inner_text("#verdict")
-    assert "4 proposals: hypotheses from the data, not mapped geology" in verdict
+    ranks = [str(row["rank"]) for row in found["proposals"]]
+    assert f"{len(ranks)} proposals: hypotheses from the data, not mapped geology" in verdict
+    assert "that the search finds in random crust" in page.inner_text("#proposals")
     assert "calibrated" in page.inner_text("#scores .own")
     assert found["before"]["correlation"] == read_score(project / "results")["correlation"]
     unseen = [f"{found[when]['correlation_unseen_degrees']:.3f}" for when in ("before", "after")]
     assert page.locator("#proposal-scores .own td").all_inner_texts() == unseen
-    assert page.locator("#map .annotation-text").all_text_contents() == ["1", "2", "3", "4"]
+    assert page.locator("#map .annotation-text").all_text_contents() == ranks
 
     second = found["proposals"][1]
     page.mouse.click(*pixel_at(page, second["lon"], second["lat"]))
@@ -166,7 +170,9 @@ def test_proposals_are_drawn_tested_and_offered(project, page):
         page.locator("#proposal-table input").nth(row).check()
     for box in ("#adopt-proposals", "#advice-1"):
         assert page.text_content(box) == "crustmag adopt proposals 1 3-4"
-    expect(page.locator("#map .annotation-text")).to_have_text(["✓ 1", "2", "✓ 3", "✓ 4"])
+    expect(page.locator("#map .annotation-text")).to_have_text(
+        ["✓ 1", "2", "✓ 3", "✓ 4", *ranks[4:]]
+    )
     page.uncheck("#show-proposals")
     page.mouse.click(*pixel_at(page, second["lon"], second["lat"]))
     assert page.inner_text("#card h3") in {one["name"] for one in second["touches"]}
@@ -273,10 +279,11 @@ def test_the_keyboard_steers_the_map_and_reaches_the_command(project, open_page)
 
 
 def test_the_files_that_give_a_calibrated_score_say_so(project, command):
-    command(project, "ensemble", "--set", "ensemble.members=3", "--out", "drawn")
+    shutil.copytree(project / "results", project / "drawn")
+    command(project, "ensemble", "--out", "drawn")
     for name in ("sweep.csv", "ensemble/members.csv"):
         with (project / "drawn" / name).open(encoding="utf-8") as file:
             assert {row["tuned"] for row in csv.DictReader(file)} == {"calibrated"}
-    done = small_world.command("score", project / "drawn/model.shc", "--lmax", 40)
+    done = CliRunner().invoke(main, ["score", str(project / "drawn/model.shc"), "--lmax", "40"])
     assert "correlation" in done.stdout
-    assert "model.shc: This model is calibrated, so its scores are in sample" in done.stderr
+    assert re.search("model.shc: is calibrated.*, so its scores are in sample", done.stderr)

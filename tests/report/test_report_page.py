@@ -16,7 +16,7 @@ from crustmag._base.bundle import ROOT
 from crustmag._config.load import load_config, parse_assignments
 from crustmag._present.report.layers import colours
 from crustmag._present.text.wording import correlation_text
-from crustmag._runs.run_folder import FIGURES
+from crustmag._runs.run_folder import FIGURES, RESULTS
 
 EXACT = 1e-6  # model.shc rounds the coefficients
 
@@ -146,7 +146,6 @@ def test_pointing_clicking_panning_and_zooming(refined, open_page, names):
         "mean_thickness_km": "{:.1f} km",
         "mean_vis": "{:.2f} SI km",
         "residual_rms_nt": "{:.1f} nT rms",
-        "suggested_multiplier": "{:.2f} ±",
     }.items():
         assert form.format(float(row[column])) in card
 
@@ -232,6 +231,7 @@ def test_best_multiplier_removes_what_the_table_promises(refined, open_page):
         first = next(csv.DictReader(file))
     before = tried(page)["misfit"]
     pick(page, "")
+    assert f"{float(first['suggested_multiplier']):.2f} ±" in page.inner_text("#card")
     page.click("#best-multiplier")
     assert before - tried(page)["misfit"] == pytest.approx(float(first["misfit_removed"]), 1e-4)
 
@@ -257,6 +257,7 @@ def test_in_sample_score_comes_with_the_held_out_one(refined, open_page):
 
 
 def test_ready_grid_with_a_sweep_over_numbers_and_words(ready_grid, open_page):
+    assert [name for name in RESULTS if not (ready_grid / name).is_file()] == []
     page = open_page(ready_grid / "report.html")
     assert page.locator("#province-table, #try, input[value=geology]").count() == 0
     page.mouse.click(*pixel_at(page, 30, 60))

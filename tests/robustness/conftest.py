@@ -5,11 +5,10 @@ from robustness.trials import Project
 
 
 @pytest.fixture(scope="session")
-def finished(tmp_path_factory):
+def finished(shared_folder):
     """A small project with a whole run in it. Copy it, and leave it as it is."""
-    project = Project.create(tmp_path_factory.mktemp("robustness") / "project")
-    project.run()
-    return project
+    folder = shared_folder("robustness", lambda place: Project.create(place / "project").run())
+    return Project(folder / "project", folder / "project/results")
 
 
 @pytest.fixture

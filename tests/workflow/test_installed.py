@@ -49,17 +49,22 @@ def from_git(source):
     return f"git+{source.as_uri()}"
 
 
-@pytest.mark.parametrize("origin", [from_wheel, from_git])
-def test_a_run_in_an_empty_folder(origin, source, tmp_path):
+def install(origin, tmp_path):
+    """Into a new environment. Returns the package's files, by their paths within it."""
     venv.create(tmp_path / "env", symlinks=True)
     python = tmp_path / "env/bin/python"
     packages = Path(call(python, "-c", "import site; print(site.getsitepackages()[0])").strip())
     # The dependencies are borrowed from the environment of the tests, but not crustmag itself.
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     options = ("--no-deps", "--no-index", "--no-build-isolation", "--ignore-installed")
-    call(python, "-m", "pip", "install", *options, origin(source))
+    call(python, "-m", "pip", "install", *options, origin)
     assert call(python, "-c", "import crustmag; print(crustmag.__file__)").startswith(str(packages))
+    files = (file for file in (packages / "crustmag").rglob("*") if file.is_file())
+    return {f.relative_to(packages): f.read_bytes() for f in files if f.suffix != ".pyc"}
 
+
+def test_a_wheel_and_git_install_the_same_and_it_runs_in_an_empty_folder(source, tmp_path):
+    assert install(from_wheel(source), tmp_path) == install(from_git(source), tmp_path / "git")
     (empty := tmp_path / "empty").mkdir()
     no_datasets = os.environ | {"CRUSTMAG_DATA": str(tmp_path / "nothing")}
     run = (tmp_path / "env/bin/crustmag", "run", "--set", "grid.resolution=2")

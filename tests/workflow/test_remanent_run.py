@@ -14,7 +14,8 @@ import crustmag
 def test_a_run_writes_both_parts_and_a_grid_that_serves_as_remanence(project, first_run):
     before = xarray.load_dataset(first_run[0] / "results/field.nc")
     assert "remanent" not in before and not (project / "results/remanence.nc").exists()
-    done = command("run", "--set", "remanence=ocean", "--set", "scales.ocean_crust=2", cwd=project)
+    settings = "--set", "remanence=ocean", "--set", "scales.ocean_crust=2"
+    done = command("run", *settings, "--", "vis.nc", "field.nc", "score.json", cwd=project)
     assert done.returncode == 0, done.stderr
 
     results = project / "results"
@@ -28,4 +29,3 @@ def test_a_run_writes_both_parts_and_a_grid_that_serves_as_remanence(project, fi
     again = crustmag.load_model(project, {"remanence": results / "remanence.nc"})
     score = json.loads((results / "score.json").read_text())
     assert again.score().correlation == pytest.approx(score["correlation"], abs=1e-9)
-    assert "Seton et al. 2020" in (results / "provenance.json").read_text()

@@ -1,6 +1,7 @@
 """What a run, a sweep, a fit and an ensemble leave behind, against the model in memory."""
 
 import json
+import re
 import shlex
 
 import numpy as np
@@ -10,8 +11,12 @@ import xarray
 from small_world import OCEAN_VIS, command, write_crust
 
 import crustmag
+from crustmag._cli.summary import summarise
 from crustmag._config.load import load_config
+from crustmag._model.model import inputs_of
+from crustmag._model.scoring import score_record
 from crustmag._present.text.wording import correlation_phrase
+from crustmag._runs.outcome import Outcome
 from crustmag._runs.run_folder import RESULTS
 
 pytestmark = pytest.mark.filterwarnings("ignore::crustmag.InputWarning")
@@ -84,6 +89,9 @@ def test_the_province_table_holds_means_suggestions_and_the_better_thickness(fir
     assert (row.best_thickness_model == "thin.nc") == (thinner.misfit < base)
     again = scores(folder, {"provinces": folder / "results/provinces.csv"})
     assert again.misfit == base
+    in_memory = crustmag.diagnose(crustmag.load_model(folder)).table
+    for column in ("suggested_multiplier", "suggested_uncertainty", "misfit_removed", "resolved"):
+        assert table[column].tolist() == pytest.approx(in_memory[column].tolist(), rel=1e-5)
 
 
 def test_a_sweep_mixes_linear_keys_with_the_others(project):
@@ -95,7 +103,7 @@ def test_a_sweep_mixes_linear_keys_with_the_others(project):
         "lower_crust.archean": [1, 2],
         "susceptibility.provinces.Alps": [0, 0.04],
     }
-    done = succeed("sweep", "--set", f"sweep={json.dumps(sweep)}", cwd=project)
+    done = succeed("sweep", "--set", f"sweep={json.dumps(sweep)}", "--region", "Alps", cwd=project)
     assert done.stderr.count("done: sweep_responses") == 4
     table = pandas.read_csv(project / "results/sweep.csv", dtype={"degrees.max": str})
     assert len(table) == 96
@@ -110,6 +118,12 @@ def test_a_sweep_mixes_linear_keys_with_the_others(project):
     best = read(project / "results/sweep.json")["best"]
     assert scores(project, best["values"]).misfit == pytest.approx(table.misfit.min())
 
+    sweep["thickness"] = [project / name for name in sweep["thickness"]]
+    in_memory = crustmag.sweep(crustmag.load_model(project), sweep, region="Alps").table
+    for column in ("misfit", "correlation", "region_correlation", "region_rms_residual"):
+        assert table[column].tolist() == pytest.approx(in_memory[column].tolist())
+    assert "Within Alps, the residual is least at" in done.stdout
+
 
 def test_an_iteration_keeps_its_inputs_and_can_be_rebuilt(project, tmp_path):
     kept = project / "results/iterations/initial"
@@ -120,7 +134,9 @@ def test_an_iteration_keeps_its_inputs_and_can_be_rebuilt(project, tmp_path):
     assert refused.returncode == 1
     assert 'already holds "initial"' in refused.stderr
 
-    succeed("run", "--name", "first iteration", "--note", "All arcs.", cwd=project)
+    said = succeed("run", "--name", "first iteration", "--note", "All arcs.", cwd=project).stdout
+    assert "last run" in said
+    assert 'iteration "initial"' in said
     record = read(project / "results/iterations/first-iteration/iteration.json")
     assert (record["parent"], record["note"]) == ("initial", "All arcs.")
     (project / "geology.geojson").unlink()
@@ -164,7 +180,8 @@ def test_an_ensemble_gives_the_spread_of_its_members(project):
         "susceptibility.rocks.*": {"times": [0.5, 2]},
     }
     settings = json.dumps({"members": 7, "batch": 3, "seed": 5, "ranges": ranges})
-    done = succeed("ensemble", "--set", f"ensemble={settings}", cwd=project)
+    words = "--set", f"ensemble={settings}", "--", "ensemble/members.csv"
+    done = succeed("run", *words, cwd=project)
     assert done.stderr.count("done: ensemble_batch") == 3
     members = pandas.read_csv(project / "results/ensemble/members.csv", index_col="member")
     assert members["susceptibility.rocks.basalt"].between(0.09, 0.36).all()
@@ -172,6 +189,8 @@ def test_an_ensemble_gives_the_spread_of_its_members(project):
         crustmag.load_model(project, row) for row in members.filter(like="susc").to_dict("records")
     ]
     assert members.misfit.tolist() == pytest.approx([model.score().misfit for model in models])
+    in_memory = crustmag.ensemble(crustmag.load_model(project), ranges, members=7, seed=5)
+    np.testing.assert_allclose(members, in_memory.members)
     grids = {"vis": [m.vis for m in models], "field": [m.field.predicted for m in models]}
     for name, each in grids.items():
         with xarray.open_dataset(project / f"results/ensemble/{name}_spread.nc") as spread:
@@ -179,32 +198,32 @@ def test_an_ensemble_gives_the_spread_of_its_members(project):
             np.testing.assert_allclose(spread["std"], np.std(each, axis=0, ddof=1), atol=1e-10)
 
 
-def test_the_summary_compares_a_run_with_the_last_only_on_the_same_data(project):
-    table = project / "provinces.csv"
-    table.write_bytes(table.read_bytes().replace(b"granite;", b""))
-    said = succeed("run", cwd=project).stdout
-    assert "last run" in said
-    assert 'iteration "initial"' in said
-    said = succeed("run", "--set", "degrees.min=21", cwd=project).stdout
+def test_the_summary_compares_a_run_with_the_last_only_on_the_same_data(first_run):
+    out = first_run[0] / "results"
+    score = score_record(inputs_of(crustmag.load_model(first_run[0], {"degrees.min": 21})))
+    parent, absent = read(out / "iterations/initial/iteration.json"), [None] * 5
+    earlier, sweep = read(out / "score.json"), read(out / "sweep.json")
+    outcome = Outcome(out, score, sweep, parent, *absent, earlier=earlier)
+    said = summarise(outcome, [], wants_sweep=False)
     assert "last run" not in said
     assert 'iteration "initial", on other data' in said
 
 
 def test_the_fit_of_provinces_keeps_its_scores(data_dir, tmp_path):
-    succeed("fit", "provinces", cwd=tmp_path)
-    fitted = read(tmp_path / "results/fit/score.json")
-    assert fitted["correlation"] == pytest.approx(0.793, abs=1e-3)
-    assert fitted["correlation_held_out"] == pytest.approx(0.600, abs=1e-3)
-    assert fitted["unseen_degrees"]["degrees"] == [81, 133]
-    assert fitted["unseen_degrees"]["correlation"] == pytest.approx(0.222, abs=1e-3)
-    assert fitted["vis_min"] >= 0
-    assert scores(tmp_path / "results/fit").misfit == pytest.approx(fitted["misfit"])
+    fit = crustmag.fit(crustmag.load_model("provinces"))
+    fitted = fit.model.score()
+    assert fitted.correlation == pytest.approx(0.793, abs=1e-3)
+    assert fitted.correlation_held_out == pytest.approx(0.600, abs=1e-3)
+    config, *_, record = crustmag.save(fit, tmp_path)
+    unseen = read(record)["unseen_degrees"]
+    assert unseen["degrees"] == [81, 133]
+    assert unseen["correlation"] == pytest.approx(0.222, abs=1e-3)
+    assert fit.model.vis.min() >= 0
+    assert scores(config).misfit == pytest.approx(fitted.misfit)
 
 
-def test_the_published_grid_runs_through_the_same_workflow(data_dir, tmp_path):
-    succeed("run", "--set", "vis=hemant-maus-vis", cwd=tmp_path)
-    assert read(tmp_path / "results/score.json")["correlation"] == pytest.approx(0.549, abs=1e-3)
-    assert read(tmp_path / "results/sweep.json")["optimum"]["value"] == pytest.approx(
-        0.944, abs=0.01
-    )
-    assert [name for name in RESULTS if not (tmp_path / "results" / name).is_file()] == []
+def test_the_published_grid_is_scored_beside_a_run_and_can_be_swept(data_dir, first_run):
+    assert re.search(r"published VIS grid +\S+ +0\.549", first_run[1].stdout)
+    found = crustmag.sweep(crustmag.load_model("default", {"vis": "hemant-maus-vis"}))
+    assert found.score["correlation"] == pytest.approx(0.549, abs=1e-3)
+    assert found.optimum.value == pytest.approx(0.944, abs=0.01)

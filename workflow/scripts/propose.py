@@ -4,5 +4,6 @@ from crustmag._runs.workflow.job import running
 from crustmag._studies.propose.study import propose
 
 with running(snakemake) as job:
+    found = propose(job.model)
     origin = provenance(job.params.settings, job.params.origin, job.readings, fitted=False)
-    write(propose(job.model), job.output.layer, job.output.record, origin)
+    write(found, job.output.layer, job.output.record, origin)
