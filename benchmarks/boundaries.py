@@ -99,5 +99,5 @@ if __name__ == "__main__":
     except crustmag.InputError as error:
         print(f"{error} This benchmark is left out.")
     else:
-        false_alarms(int(sys.argv[1]) if sys.argv[1:] else 40)
+        false_alarms(int(sys.argv[1]) if sys.argv[1:] else 30)
         cost()

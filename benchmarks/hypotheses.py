@@ -78,7 +78,8 @@ def report_errors(what, errors):
 
 
 def strips(model):
-    random, plain, rows = np.random.default_rng(0), prediction_of(model), []
+    """The widening of the errors was chosen on the strips of seed 0, so these are others."""
+    random, plain, rows = np.random.default_rng(2), prediction_of(model), []
     for _, centre in zip(range(STRIPS), places_on_land(model, random), strict=False):
         models = plain, prediction_of(with_body(model, strip(centre, random), STRIP_VIS))
         truth = int(random.integers(2))

@@ -6,7 +6,7 @@ import pytest
 from crustmag._base.grid import Grid
 from crustmag._config.load import load_config
 from crustmag._model.fields import read_main_field
-from crustmag._studies.compare.odds import Odds, weigh
+from crustmag._studies.compare.odds import WIDENING, Odds, weigh
 from crustmag._studies.unmapped.posterior import condition
 from crustmag._studies.unmapped.prior import Prior
 from crustmag._studies.unmapped.process import Process
@@ -26,7 +26,8 @@ def test_the_odds_are_a_ratio_of_gaussian_likelihoods(process):
     noise, *models = fields(process, 4)
     observed = models[1] + noise
     learnt = condition(process, observed - models[0], np.array(models[1:]) - models[0])
-    covariance = learnt.scale**2 * np.array([learnt.process.times(e) for e in np.eye(len(noise))])
+    scale = WIDENING * learnt.scale
+    covariance = scale**2 * np.array([learnt.process.times(e) for e in np.eye(len(noise))])
     squares = [(observed - m) @ np.linalg.solve(covariance, observed - m) for m in models]
     for (first, second), odds in weigh(process, observed, models).items():
         assert odds.log_odds == pytest.approx((squares[first] - squares[second]) / 2, rel=1e-4)

@@ -84,7 +84,7 @@ def evidence(comparison: Comparison, names: Sequence[str] = LETTERS) -> Iterator
 def _robustness(comparison: Comparison, names: Sequence[str]) -> Iterator[str]:
     count = len(comparison.variants)
     for (first, second), odds in comparison.odds.items():
-        if first == 0 and count:
+        if first == 0 and count > 1:
             varied = (one.odds.get((0, second)) for one in comparison.variants)
             alike = sum(bool(one and one.outcome == odds.outcome) for one in varied)
             yield (

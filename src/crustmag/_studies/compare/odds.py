@@ -6,6 +6,7 @@ unmapped crust's field, generalised least squares gives
     amount = dᵀK⁻¹r / dᵀK⁻¹d    amount_sd = s / √(dᵀK⁻¹d)    log_odds = (amount − ½) / amount_sd²
 
 K and s are learnt with all the models' differences taken out, so they favour none of them.
+amount_sd is then widened, since K is itself an estimate.
 """
 
 import math
@@ -25,6 +26,7 @@ Outcome = Literal["same", "neither", "first", "second", "undecided"]
 DECISIVE_ODDS = 20
 REJECTED_SD = 3  # A model does not fit if the amount lies this far from it.
 DETECTABLE_SD = 2.8  # An amount this large is found 4 times in 5, at the 5% level.
+WIDENING = 1.15  # Without it, errors on random strips of the real field spread 1.24 times too far.
 _SAME_FIELD = 1e-6  # of the observed field
 _SLIGHT = 0.01  # of the models' differences
 
@@ -92,7 +94,7 @@ def weigh(
     posterior = condition(process, observed - middle, directions)
     amounts, joint = posterior.amounts[:count], posterior.precision
     shared, rest = joint[:count, count:], joint[count:, count:]
-    marginal = joint[:count, :count] - shared @ np.linalg.solve(rest, shared.T)
+    marginal = (joint[:count, :count] - shared @ np.linalg.solve(rest, shared.T)) / WIDENING**2
     for first, second in found:
         if np.linalg.norm(process.whiten(offsets[second] - offsets[first])) > least:
             step = places[second] - places[first]
