@@ -25,8 +25,9 @@ from matplotlib.colors import to_rgb
 import crustmag
 from crustmag._cli.main import main
 from crustmag._config.load import load_config
-from crustmag._config.sources import credit, credits_in
+from crustmag._config.sources import credit, credits_in, sources_in
 from crustmag._geology.description import CLASSES
+from crustmag._io import datasets
 from crustmag._model.inputs import Inputs
 from crustmag._model.scoring import score_record
 from crustmag._present.qgis import styles as qgis_styles
@@ -174,6 +175,15 @@ def test_the_edits_layer_is_empty_and_offers_the_classes(project):
     style = default_style(project / "edits.gpkg", "edits")
     offered = style.findall(".//field[@name='class']/editWidget[@type='ValueMap']//*[@value]")
     assert [option.get("value") for option in offered][1:] == list(CLASSES)
+
+
+@pytest.mark.parametrize("config", ["earth", "provinces"])
+def test_checking_a_built_in_config_gives_no_warning(config):
+    named = (datasets.find(source) for source, _ in sources_in(load_config(config).model_dump()))
+    if not all(dataset.is_cached() for dataset in named if dataset):
+        pytest.skip("needs the datasets of this config in the cache")
+    done = CliRunner().invoke(main, ["check", config, "--set", "grid.resolution=2"])
+    assert (done.exit_code, done.stderr) == (0, "")
 
 
 def test_mapped_geology_and_bodies_have_a_layer_each(project):
