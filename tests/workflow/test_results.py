@@ -11,11 +11,16 @@ import xarray
 from small_world import OCEAN_VIS, command, write_crust
 
 import crustmag
+from crustmag._base.grid import Grid
+from crustmag._base.seen import UNSEEN
 from crustmag._cli.summary import summarise
-from crustmag._config.load import load_config
+from crustmag._config.load import load_config, overridden
+from crustmag._model.convert import to_data_array
+from crustmag._model.inputs import Inputs
 from crustmag._model.model import inputs_of
 from crustmag._model.scoring import score_record
 from crustmag._present.text.wording import correlation_phrase
+from crustmag._runs.field import write_score_of_grid
 from crustmag._runs.outcome import Outcome
 from crustmag._runs.run_folder import RESULTS
 
@@ -227,3 +232,13 @@ def test_the_published_grid_is_scored_beside_a_run_and_can_be_swept(data_dir, fi
     found = crustmag.sweep(crustmag.load_model("default", {"vis": "hemant-maus-vis"}))
     assert found.score["correlation"] == pytest.approx(0.549, abs=1e-3)
     assert found.optimum.value == pytest.approx(0.944, abs=0.01)
+
+
+def test_a_rival_grid_has_the_score_on_unseen_degrees_that_a_model_of_it_has(tmp_path):
+    config = load_config("default", {"grid.resolution": 2})
+    vis = Grid(90).latitudes[:, None] ** 2 / 8100 * np.random.default_rng(0).random((90, 180))
+    to_data_array(vis, "vis", "VIS", "SI km", UNSEEN).to_netcdf(tmp_path / "vis.nc")
+    write_score_of_grid(Inputs(config), tmp_path / "vis.nc", tmp_path / "score.json")
+    own = score_record(Inputs(overridden(config, {"vis": tmp_path / "vis.nc"})))["unseen_degrees"]
+    rival = read(tmp_path / "score.json")["scores"]["unseen_degrees"]
+    assert rival == {"degrees": [81, 89], "correlation": pytest.approx(own["correlation"])}

@@ -108,6 +108,6 @@ rule score_published:
     resources:
         mem_mb=memory(500),
     params:
-        **reads("degrees", "main_field", "epoch", "observed", "scoring"),
+        **reads(*SCORING),
     script:
         "../scripts/score_published.py"

@@ -79,7 +79,12 @@ def score_record(inputs: Inputs, fit: Mapping[str, Any] | None = None) -> dict[s
 
 def unseen_band(inputs: Inputs, seen: Seen = UNSEEN) -> tuple[int, int] | None:
     """The degrees above those scored and seen, as far as the observed model and the grid reach."""
-    low = max(inputs.config.scored_degrees[1], (inputs.seen | seen).max_degree) + 1
+    return band_above(inputs, (inputs.seen | seen).max_degree)
+
+
+def band_above(inputs: Inputs, degree: int) -> tuple[int, int] | None:
+    """The same for anything that has seen no more than `degree`."""
+    low = max(inputs.config.scored_degrees[1], degree) + 1
     high = min(inputs.observed.lmax, inputs.grid.rows - 1, _TOP_UNSEEN_DEGREE)
     return (low, high) if low <= high and inputs.observed.band(low, high).values.any() else None
 

@@ -8,11 +8,15 @@ import numpy as np
 from crustmag._base.errors import InputError
 from crustmag._config.sources import label
 from crustmag._field.forward import grid_coefficients
+from crustmag._field.scores import Scorer
 from crustmag._io.gauss.write import write_shc
 from crustmag._io.grids.write import GridVariable, write_geotiff
 from crustmag._io.results import write_grids, write_json
 from crustmag._model.inputs import Inputs
+from crustmag._model.scoring import UnseenDegrees, band_above, unseen_record
 from crustmag._present.qgis import styles
+
+_SEEN_BY_PUBLISHED = 80  # the highest degree to which the published VIS grid was compared
 
 
 def write_coefficients(inputs: Inputs, path: Path, remanent_share: Path) -> None:
@@ -53,7 +57,7 @@ def write_missing_vis(inputs: Inputs, netcdf: Path, geotiff: Path) -> None:
 
 
 def write_score_of_grid(inputs: Inputs, grid: Path, path: Path) -> None:
-    """Score a VIS grid on its own nodes, for comparison."""
+    """Score the published VIS grid on its own nodes, for comparison."""
     from crustmag._io.grids.read import read_grid
 
     vis, scorer = read_grid(grid, quantity="vis"), inputs.scorer
@@ -61,6 +65,10 @@ def write_score_of_grid(inputs: Inputs, grid: Path, path: Path) -> None:
     try:
         coefficients = grid_coefficients(*arrays, inputs.main_field, inputs.config.scored_degrees)
         scores = scorer.score(coefficients).to_dict()
+        if band := band_above(inputs, _SEEN_BY_PUBLISHED):
+            above = Scorer(inputs.observed.band(*band), scorer.altitude_km, band)
+            found = above.score(grid_coefficients(*arrays, inputs.main_field, band))
+            scores["unseen_degrees"] = unseen_record(UnseenDegrees(band, found.correlation))
     except InputError:  # The band reaches beyond what this grid resolves.
         scores = None
     write_json(path, {"scores": scores})

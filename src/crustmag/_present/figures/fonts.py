@@ -18,15 +18,19 @@ _OWN_FONT = "DejaVu Sans"
 def add_fallback_fonts(figure: Figure) -> None:
     """Give each text the system's fonts that it needs, and warn once if some have none."""
     own, undrawn = font_manager.get_font(font_manager.findfont(_OWN_FONT)), []
+
+    def lacks_letters(word: str) -> bool:
+        return not all(own.get_char_index(ord(one)) or _font_with(one) for one in word)
+
     for text in figure.findobj(Text):
         letters = dict.fromkeys(filter(str.isprintable, text.get_text()))
         needed = [_font_with(one) for one in letters if not own.get_char_index(ord(one))]
         if families := dict.fromkeys(filter(None, needed)):
             text.set_fontfamily([_OWN_FONT, *families])
         if None in needed:
-            undrawn.append(text.get_text())
+            undrawn += filter(lacks_letters, text.get_text().replace(":", " ").split())
     if undrawn:
-        label = " ".join(min(undrawn, key=len).split())
+        label = min(undrawn, key=len)  # A word, so that every figure gives the same warning.
         warn(
             f'The figures show boxes in "{label}", as no installed font has all its letters. '
             "Install one that does, such as a Noto Sans for that script."
