@@ -17,7 +17,8 @@ _OWN_FONT = "DejaVu Sans"
 
 def add_fallback_fonts(figure: Figure) -> None:
     """Give each text the system's fonts that it needs, and warn once if some have none."""
-    own, undrawn = font_manager.get_font(font_manager.findfont(_OWN_FONT)), []
+    own = font_manager.get_font(font_manager.findfont(_OWN_FONT))
+    undrawn: list[str] = []
 
     def lacks_letters(word: str) -> bool:
         return not all(own.get_char_index(ord(one)) or _font_with(one) for one in word)
