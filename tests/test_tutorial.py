@@ -48,6 +48,25 @@ def follow(page, folder, data):
     return done
 
 
+def test_the_first_run(tmp_path):
+    page = (DOCS / "first-run.md").read_text("utf-8")
+    follow(page, tmp_path, tmp_path / "no downloads")
+    for name in re.findall(r"`((?:results|comparison)/[^`]*)`", page):
+        assert (tmp_path / "my-model" / name).exists()
+
+
+@pytest.mark.filterwarnings("error::crustmag.InputWarning")
+def test_the_notebook(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for cell in json.loads((DOCS / "notebook.ipynb").read_bytes())["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert names["proposals"].after.correlation_unseen_degrees > 0.2
+    assert names["crustmag"].plot(names["sweep"])._repr_png_().startswith(b"\x89PNG")
+    assert (tmp_path / "inversion" / "vis.nc").exists()
+
+
 def test_the_regional_tutorial(tmp_path, data_dir):
     page = (DOCS / "tutorial-regional.md").read_text("utf-8")
     follow(page, tmp_path, data_dir)

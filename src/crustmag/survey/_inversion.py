@@ -64,9 +64,9 @@ def invert(
     """Find the induced magnetisation of layers of prisms that explains a total-field anomaly.
 
     With u the departure from the prior, this minimises
-    |misfit / noise_nt|² + Σ weight u² + smoothing |first differences of u|², over u and a constant
-    in the data. The prior carries on beyond the mesh, so the data fix contrasts and the prior
-    fixes the level.
+    Σ (misfit / noise_nt)² + Σ weight u² + smoothing Σ (first differences of u)², over u and a
+    constant in the data. The prior carries on beyond the mesh, so the data fix contrasts and the
+    prior fixes the level.
 
     The data lie level at `altitude_m` above sea level. They are continued up by `continue_up_m`
     and then thinned to `every` nth node (default: about 2.5 to a cell). `cell_m` is one size, or
