@@ -24,7 +24,8 @@ from crustmag._studies.unmapped.process import Process
 Outcome = Literal["same", "neither", "first", "second", "undecided"]
 
 DECISIVE_ODDS = 20
-REJECTED_SD = 3  # A model does not fit if the amount lies this far from it.
+# A model does not fit if the amount lies this many standard deviations from it, and this far.
+REJECTED_SD, _REJECTED_AMOUNT = 3, 0.25
 DETECTABLE_SD = 2.8  # An amount this large is found 4 times in 5, at the 5% level.
 WIDENING = 1.15  # Without it, errors on random strips of the real field spread 1.24 times too far.
 _SAME_FIELD = 1e-6  # of the observed field
@@ -47,7 +48,8 @@ class Odds:
     def outcome(self) -> Outcome:
         if self.amount is None or self.amount_sd is None:
             return "same"
-        if min(abs(self.amount), abs(self.amount - 1)) > REJECTED_SD * self.amount_sd:
+        nearest = min(abs(self.amount), abs(self.amount - 1))
+        if nearest > max(REJECTED_SD * self.amount_sd, _REJECTED_AMOUNT):
             return "neither"
         if abs(self.log_odds) < math.log(DECISIVE_ODDS):
             return "undecided"
