@@ -59,6 +59,7 @@ def test_identical_models_have_no_amount(process):
     [
         (1.0, 0.35, "favour B over A, at odds of 59 to 1"),
         (-0.1, 0.1, "favour A over B, at odds of over 1,000 to 1"),
+        (0.09, 0.02, "favour A over B, at odds of over 1,000 to 1"),
         (12.0, 20.0, "cannot tell A and B apart"),
         (4.0, 0.5, "Neither A nor B fits the data, though B is nearer"),
         (0.45, 0.02, "Neither A nor B fits the data, though A is nearer"),

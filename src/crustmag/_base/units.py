@@ -36,8 +36,10 @@ def si_metres_per(unit: str) -> float | None:
 def nanotesla_per(unit: str) -> float | None:
     """As `metres_per`, for the tesla with any usual prefix, and the gamma."""
     sizes = {"p|pico": 1e-3, "n|nano": 1.0, "u|μ|micro": 1e3, "m|milli": 1e6, "": 1e9}
-    said = re.sub("^(gammas?|γ)$", "nt", unit.strip().casefold())
-    return next((sizes[key] for key in sizes if re.fullmatch(f"({key}) ?t(eslas?)?", said)), None)
+    spelling = re.sub("^(gammas?|γ)$", "nt", unit.strip().casefold())
+    return next(
+        (sizes[key] for key in sizes if re.fullmatch(f"({key}) ?t(eslas?)?", spelling)), None
+    )
 
 
 def is_unit(text: str) -> bool:
@@ -70,8 +72,8 @@ def units_in(notes: str, is_known: Callable[[str], object] = is_unit) -> Iterato
     for clause in re.split(r"[;\n]|,(?!\d)|\.\s|\.$", notes):
         done = 0
         for word in re.finditer(r"(?i)(?<![^\s(\[:=#])(?!(in|units?)\b)[^\s(\[:=#]", clause):
-            before, said = clause[done : word.start()], clause[word.start() :].split()
-            phrases = (" ".join(said[:count]).rstrip(")]") for count in (5, 4, 3, 2, 1))
+            before, rest = clause[done : word.start()], clause[word.start() :].split()
+            phrases = (" ".join(rest[:count]).rstrip(")]") for count in (5, 4, 3, 2, 1))
             unit = next(filter(is_known, phrases), "") if word.start() >= done else ""
             # A lone word may be a name, as in Emu Creek.
             if unit and (_INTRODUCED.search(before) or re.search("SI|cgs|CGS|^[x×]", unit)):

@@ -159,14 +159,14 @@ def find_axes(headings: Sequence[str]) -> tuple[int, int] | None:
 def axis_sign(heading: str) -> int:
     """-1 for a longitude that counts westward or a latitude that counts southward, else 1."""
     backward = _COMPASS.get(_axis(heading)[0] or "", ())[2:]
-    said = set(words(heading)) & {*_COMPASS["lon"], *_COMPASS["lat"]}
-    return -1 if said and said <= set(backward) else 1
+    given = set(words(heading)) & {*_COMPASS["lon"], *_COMPASS["lat"]}
+    return -1 if given and given <= set(backward) else 1
 
 
 def vertical_sign(text: str) -> int | None:
     """1 if a heading or attribute counts upward, -1 if downward, None if it does not say."""
-    said = set(words(text))
-    return bool(said & _UP) - bool(said & _DOWN) or None
+    given = set(words(text))
+    return bool(given & _UP) - bool(given & _DOWN) or None
 
 
 def _axis(heading: str) -> tuple[str | None, int, list[str]]:
@@ -174,13 +174,13 @@ def _axis(heading: str) -> tuple[str | None, int, list[str]]:
     name = split_unit(heading)[0]
     name = re.sub(r"(?i)^grid[_ ](lon|lat)\w+", r"r\1", name)  # CF's rotated pole
     name = re.sub(r"(?i)^degrees?[_ ]?(e|east|w|west)$", r"lon \1", name)
-    said = words(re.sub(r"(?i)^degrees?[_ ]?(n|north|s|south)$", r"lat \1", name))
+    given = words(re.sub(r"(?i)^degrees?[_ ]?(n|north|s|south)$", r"lat \1", name))
     for rank, (kind, pattern) in enumerate(_AXES):
-        if named := [word for word in said if re.fullmatch(pattern, word)]:
+        if named := [word for word in given if re.fullmatch(pattern, word)]:
             known = (*named, *_COMPASS.get(kind, ()), "x" if kind in ("lon", "x") else "y")
-            others = [word for word in said if not (word in known or _QUALIFIER.fullmatch(word))]
+            others = [word for word in given if not (word in known or _QUALIFIER.fullmatch(word))]
             return kind, rank, others
-    return None, 0, said
+    return None, 0, given
 
 
 def _vagueness(alias: str) -> int:

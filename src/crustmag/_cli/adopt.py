@@ -68,10 +68,12 @@ def proposals(
 
     if rocks is not None and susceptibility is not None:
         raise InputError("Give --rocks or --susceptibility, not both: a number outranks the rocks.")
-    said = {"name": name, "class": crust_class, "rocks": rocks}
-    if blank := [f"--{key}" for key, text in said.items() if text is not None and not text.strip()]:
+    attributes = {"name": name, "class": crust_class, "rocks": rocks}
+    if blank := [
+        f"--{key}" for key, text in attributes.items() if text is not None and not text.strip()
+    ]:
         raise InputError(f"{blank[0]} is empty. Fill it in, or leave it out.")
-    given: dict[str, Any] = {key: text.strip() for key, text in said.items() if text}
+    given: dict[str, Any] = {key: text.strip() for key, text in attributes.items() if text}
     if susceptibility is not None:
         given["susceptibility"] = check_amount(susceptibility, "susceptibility", "--susceptibility")
     _adopt(lambda folder: offer_proposals(folder, ranks, given), **options)

@@ -119,20 +119,22 @@ def read_cells(
     row: Row, columns: Iterable[str], rocks: Collection[str] = (), models: Collection[str] = ()
 ) -> dict[str, Any]:
     """The cells that are filled, with the faults of all."""
-    said, problems = {}, Problems()
+    attributes, problems = {}, Problems()
     for column in filter(row.cells.get, columns):
         with problems.collect():
-            said[column] = read_cell(row, column, rocks, models)
+            attributes[column] = read_cell(row, column, rocks, models)
     problems.raise_if_any()
-    return {column: value for column, value in said.items() if value is not None}
+    return {column: value for column, value in attributes.items() if value is not None}
 
 
-def to_description(said: Mapping[str, Any], place: str) -> Description:
+def to_description(attributes: Mapping[str, Any], place: str) -> Description:
     """With a warning if one cell overrules another."""
-    if len(stated := [column for column in _MATERIAL if column in said]) > 1:
-        hint = " If its 0 stands for an empty cell, clear it." * (said[stated[0]] == 0)
+    if len(stated := [column for column in _MATERIAL if column in attributes]) > 1:
+        hint = " If its 0 stands for an empty cell, clear it." * (attributes[stated[0]] == 0)
         warn(f"{place}: gives {' and '.join(stated)}. Only {stated[0]} is used.{hint}")
-    return Description(**{"crust_class" if key == "class" else key: said[key] for key in said})
+    return Description(
+        **{"crust_class" if key == "class" else key: attributes[key] for key in attributes}
+    )
 
 
 def describe_feature(
@@ -144,13 +146,13 @@ def describe_feature(
 ) -> Description:
     """What a polygon's own attributes say. Those that a table has `outranked` may be faulty."""
     row, written = feature_row(feature)
-    said, problems = {}, Problems()
+    attributes, problems = {}, Problems()
     for column in filter(row.cells.get, COLUMNS):
         if column in _ANGLES and not row.filled("koenigsberger"):
             continue  # Alone, these may be a bed's dip or the main field's.
         try:
             if (value := read_cell(row, column, rocks, models)) is not None:
-                said[column] = value
+                attributes[column] = value
         except InputError as error:
             if column not in outranked and (written[column] in _OURS or column in feature.chosen):
                 problems.add(*error.problems)
@@ -162,7 +164,7 @@ def describe_feature(
         if meant not in outranked and meant not in feature.chosen:
             why = f"`{written[meant]}` is." if meant in written else correction(column, meant)
             warn(f"{row.place}: the attribute `{column}` is not used. {why}")
-    return to_description(_without_empty_zeros(said, row.place), row.place)
+    return to_description(_without_empty_zeros(attributes, row.place), row.place)
 
 
 def feature_row(feature: Feature) -> tuple[Row, dict[str, str]]:
@@ -244,20 +246,20 @@ def correction(column: str, meant: str) -> str:
     return f'Did you mean "{meant}"?'
 
 
-def _without_empty_zeros(said: dict[str, Any], place: str) -> dict[str, Any]:
+def _without_empty_zeros(attributes: dict[str, Any], place: str) -> dict[str, Any]:
     """Some programs save an empty number as 0: always in some formats, and then in every field."""
-    zeros = [column for column in _ZERO_FILLED if said.get(column) == 0]
+    zeros = [column for column in _ZERO_FILLED if attributes.get(column) == 0]
     if len(zeros) < 2 and not _WITHOUT_BLANKS.search(place):
-        return said
-    if not any(said.get(column) for column in (*_MATERIAL, "add_vis")):
+        return attributes
+    if not any(attributes.get(column) for column in (*_MATERIAL, "add_vis")):
         zeros = [column for column in zeros if column not in _MATERIAL]
     if zeros:
         warn(
             f"{place}: the 0 in {' and '.join(zeros)} is taken for an empty field. "
             "If a zero is meant, give it alone, or in a GeoPackage."
         )
-    zeros += DIRECTED if said.get("koenigsberger") == 0 else ()
-    return {column: value for column, value in said.items() if column not in zeros}
+    zeros += DIRECTED if attributes.get("koenigsberger") == 0 else ()
+    return {column: value for column, value in attributes.items() if column not in zeros}
 
 
 def _scale(row: Row, column: str) -> float:

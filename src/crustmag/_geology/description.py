@@ -59,10 +59,10 @@ class Description:
 
     def updated(self, later: "Description") -> "Description":
         """With all that `later` says. Its rocks, susceptibility or VIS replace all three."""
-        said = {name: value for name, value in vars(later).items() if value is not None}
+        attributes = {name: value for name, value in vars(later).items() if value is not None}
         if later.has_material:
-            said = {"rocks": None, "susceptibility": None, "vis": None} | said
-        return Description(**vars(self) | said)
+            attributes = {"rocks": None, "susceptibility": None, "vis": None} | attributes
+        return Description(**vars(self) | attributes)
 
     def superseded(self, later: "Description") -> "Description":
         """As `updated`, but a new class starts the column afresh."""

@@ -95,11 +95,11 @@ class Legend:
         described = enumerate(zip(self.features, self._descriptions, strict=True))
         return [
             index
-            for index, (feature, said) in described
+            for index, (feature, stated) in described
             if feature.calibrated is None
-            and said.drawn
-            and said.rocks
-            and (said.susceptibility, said.vis) == (None, None)
+            and stated.drawn
+            and stated.rocks
+            and (stated.susceptibility, stated.vis) == (None, None)
         ]
 
     @property
@@ -121,8 +121,8 @@ class Legend:
                 province = replace(province, crust_type=kind)
         else:
             self._types |= {name_key(kind)} if kind else set()
-            said = self._describe(feature, from_table)
-            province = replace(province, description=said, crust_type=kind)
+            described = self._describe(feature, from_table)
+            province = replace(province, description=described, crust_type=kind)
         _check_direction(province.description, feature.place)
         if feature.layer != "basement":
             self.provinces.setdefault(name_key(province.name), province)
@@ -144,15 +144,15 @@ class Legend:
         top, crust = stack[0], self._descriptions[stack[0]]
         basement = None
         for index in stack[1:]:
-            layer, said = self.features[index].layer, self._descriptions[index]
+            layer, described = self.features[index].layer, self._descriptions[index]
             if layer == "basement":
-                basement = said
-            elif said.add_vis is not None:
+                basement = described
+            elif described.add_vis is not None:
                 continue
             elif layer == "edits":
                 top, crust = index, self._painted(index, top, crust)
             elif crust.crust_class == "oceanic":
-                top, crust = index, said
+                top, crust = index, described
         older = basement is not None and _age_rank(basement.crust_class) < _age_rank(crust.basement)
         if basement and older and crust.crust_class == "phanerozoic":
             crust = replace(crust, basement=basement.crust_class, basement_rocks=basement.rocks)
@@ -163,14 +163,17 @@ class Legend:
 
         Where mapped geology agrees with it on the class, its crustal type and basement still hold.
         """
-        said = self._descriptions[edit]
+        described = self._descriptions[edit]
         beneath = Description(crust.crust_class, basement=crust.basement)
         beneath = replace(beneath, basement_rocks=crust.basement_rocks)
-        if not self.features[edit].calibrated or said.crust_class not in (None, crust.crust_class):
-            return beneath.superseded(said)
+        if not self.features[edit].calibrated or described.crust_class not in (
+            None,
+            crust.crust_class,
+        ):
+            return beneath.superseded(described)
         kind = self.provinces[self._owners[top]].crust_type or crust.crust_type
-        beneath = Description(crust.crust_class) if said.basement else beneath
-        return replace(beneath, crust_type=kind).updated(said)
+        beneath = Description(crust.crust_class) if described.basement else beneath
+        return replace(beneath, crust_type=kind).updated(described)
 
     def _attributes(self, feature: Feature, outranked: Collection[str] = ()) -> Description:
         """A multiplier of 1 says nothing: every polygon of a run's results has one."""
@@ -226,17 +229,17 @@ class Legend:
         if not named and own.column == Description(own.crust_class):  # numbered among its kind
             named = self.provinces.get(name_key(feature.given_name))
             named = named if named and _repeats_class(own, named.description) else None
-        said = named.description if named else new.description
+        described = named.description if named else new.description
         if own.add_vis is not None:
             if own.crust_class or own.has_material:
                 raise InputError(
                     f"{feature.place}: add_vis adds to what lies beneath, and a class, rocks, "
                     "susceptibility or vis replace it. Give one or the other."
                 )
-            found = own if named and named.layer != "edits" else _with_fit_of(said, own)
+            found = own if named and named.layer != "edits" else _with_fit_of(described, own)
         else:
-            same_class = _repeats_class(own, said)
-            found = said.superseded(replace(own, crust_class=None) if same_class else own)
+            same_class = _repeats_class(own, described)
+            found = described.superseded(replace(own, crust_class=None) if same_class else own)
             found = replace(found, add_vis=None)
         if found.crust_class is None and not found.has_material and found.add_vis is None:
             raise InputError(
@@ -248,14 +251,14 @@ class Legend:
             found = _with_row(feature, own, found, new.description)
             drawn = found.has_material and not feature.calibrated
             return replace(named or new, description=replace(found, drawn=drawn))
-        if (found.column, _only_scaling(found)) == (said.column, _only_scaling(said)):
+        if (found.column, _only_scaling(found)) == (described.column, _only_scaling(described)):
             return replace(named, description=found)
-        if said.derived:  # A multiplier that was fitted to the other crust says nothing here.
+        if described.derived:  # A multiplier that was fitted to the other crust says nothing here.
             found = replace(found, multiplier=own.multiplier, derived=own.derived)
             found = replace(found, correlation_held_out=None)
         found = _with_fit_of(own_row, _with_row(feature, own, found, own_row))
         found = replace(found, drawn=own.has_material and not feature.calibrated)
-        same_kind = found.crust_class == said.crust_class
+        same_kind = found.crust_class == described.crust_class
         return Province(
             _renamed(feature).name,
             "edits",
@@ -288,31 +291,33 @@ def _with_fit_of(row: Description, edit: Description) -> Description:
     return edit.updated(Description(**vars(row) | beside))
 
 
-def _with_row(edit: Feature, own: Description, said: Description, row: Description) -> Description:
+def _with_row(
+    edit: Feature, own: Description, described: Description, row: Description
+) -> Description:
     """An edit has the last word on its crust, and its row in a table on what a fit changes."""
-    if lost := _overruled(row.column, said):
+    if lost := _overruled(row.column, described):
         warn(f"{edit.place}: overrules the {lost} of its row in the province table.")
     names = ("multiplier", "thickness", "locked", "correlation_held_out")
-    found = said.updated(Description(**{name: vars(row)[name] for name in names}))
+    found = described.updated(Description(**{name: vars(row)[name] for name in names}))
     if lost := _overruled(_only_scaling(own), replace(found, derived=row.derived)):
         warn(f"{edit.place}: the province table overrules its {lost}.")
     return found
 
 
-def _only_scaling(said: Description) -> Description:
-    return Description(multiplier=said.multiplier, thickness=said.thickness)
+def _only_scaling(described: Description) -> Description:
+    return Description(multiplier=described.multiplier, thickness=described.thickness)
 
 
-def _overruled(said: Description, found: Description) -> str:
-    """What is `said` and yet not `found`, apart from notes and from what a fit has replaced."""
+def _overruled(described: Description, found: Description) -> str:
+    """What is `described` and yet not `found`, apart from notes and from what a fit has replaced."""
     notes = {"group", "basis", "derived", "correlation_held_out"}
     notes |= {"multiplier"} if found.derived or found.correlation_held_out is not None else set()
-    lost = [key for key, value in vars(said).items() if value not in (None, vars(found)[key])]
+    lost = [key for key, value in vars(described).items() if value not in (None, vars(found)[key])]
     return " and ".join(key.removeprefix("crust_") for key in lost if key not in notes)
 
 
-def _check_direction(said: Description, place: str) -> None:
-    if said.koenigsberger and None in (said.inclination, said.declination):
+def _check_direction(described: Description, place: str) -> None:
+    if described.koenigsberger and None in (described.inclination, described.declination):
         raise InputError(
             f"{place}: has a Koenigsberger ratio, so it needs the inclination and the declination "
             "of the remanence, in degrees."
@@ -346,15 +351,17 @@ def _apply(
             continue
         met = rule.select_edits(edits)
         matches = [*rule.select(candidates), *(edit for edit in met if edit.calibrated)]
-        said = rule.description
-        overrides = said.crust_class or said.has_material or said.multiplier is not None
+        described = rule.description
+        overrides = (
+            described.crust_class or described.has_material or described.multiplier is not None
+        )
         if problems and found and overrides and not (rule.name or rule.conditions):
             warn(
                 f"{rule.place}: has neither a name nor a condition, so it describes every polygon "
                 "and outranks the rows before it. Fill one in, or put the row first."
             )
         for feature in matches:
-            found[id(feature)] = found.get(id(feature), Description()).superseded(said)
+            found[id(feature)] = found.get(id(feature), Description()).superseded(described)
         if problems and features and not matches and not rule.optional:
             names = () if candidates else (feature.name for feature in features)
             cure = did_you_mean(rule.name, names, list_up_to=0) or (

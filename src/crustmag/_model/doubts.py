@@ -80,20 +80,25 @@ def _idle_rocks(legend: Legend, model: LinearModel) -> Iterator[str]:
 def _idle_descriptions(legend: Legend, model: LinearModel) -> Iterator[str]:
     shown = {name_key(province.name) for province in model.provinces}
     for key, province in legend.provinces.items():
-        said = province.description
+        described = province.description
         if province.layer == "edits" and key not in shown:
             yield f'The edit "{province.name}" changes nothing: it is left with no area.'
-        if province.strata and said.vis is not None:
+        if province.strata and described.vis is not None:
             yield f"{province.strata[0].place}: changes nothing beside the province's fixed vis."
-        if said.koenigsberger is None and (said.inclination, said.declination) != (None, None):
+        if described.koenigsberger is None and (described.inclination, described.declination) != (
+            None,
+            None,
+        ):
             yield f'"{province.name}": a direction changes nothing without `koenigsberger`.'
 
 
 def _warn_of_strongest_province(model: LinearModel) -> None:
     """A multiplier, a factor or the scale may be at fault where no single cell is."""
     for province, (first, stop) in zip(model.provinces, pairwise(model.offsets), strict=True):
-        said = province.description
+        described = province.description
         parts = zip(model.weights[first:stop], model.parts[first:stop], strict=True)
         vis = sum(weight * p.values.max(initial=0) for weight, p in parts if not p.is_remanent)
-        if implausible("vis", vis) and not implausible("vis", said.vis or said.add_vis or 0):
+        if implausible("vis", vis) and not implausible(
+            "vis", described.vis or described.add_vis or 0
+        ):
             check_signed(significant(vis, 2), "vis", f"The model ({province.name})")

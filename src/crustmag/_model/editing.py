@@ -152,8 +152,8 @@ def _redescribed(old: Feature, new: Feature, tables: Tables) -> Feature:
         if key in one.attributes
     }
     calibrated = old.calibrated if new.calibrated is None else new.calibrated
-    said = as_attributes(values | kinds)
-    return replace(old, attributes=said, place=new.place, calibrated=calibrated, chosen={})
+    attributes = as_attributes(values | kinds)
+    return replace(old, attributes=attributes, place=new.place, calibrated=calibrated, chosen={})
 
 
 def _legend(inputs: Inputs) -> Legend:

@@ -217,11 +217,11 @@ class Model:
             cure = did_you_mean(key, _ATTRIBUTES, list_up_to=20)
             raise InputError(f'{name}: an edit has no attribute "{key}".{cure}')
         given = {"class": crust_class, "rocks": rocks, "susceptibility": susceptibility, "vis": vis}
-        said, kind = (
+        given_values, kind = (
             as_attributes(given | attributes),
             None if calibrated is None else bool(calibrated),
         )
-        feature = Feature("edits", name, name, said, f'the edit "{name}"', kind)
+        feature = Feature("edits", name, name, given_values, f'the edit "{name}"', kind)
         with self._editing:
             self._inputs = with_outline(self._with_provinces(), feature, region)
             self._province_fields = None

@@ -73,8 +73,8 @@ def _identity(feature: Feature) -> tuple[object, ...]:
     if feature.calibrated:  # A table may tell mapped geology apart by any attribute.
         return name_key(feature.given_name), *sorted(feature.attributes.items())
     row = feature_row(feature)[0]
-    said = ("class", "rocks", "susceptibility", "vis", "basement", "add_vis", "multiplier")
-    return name_key(feature.given_name), *map(row.filled, (*said, "thickness", *DIRECTED))
+    columns = ("class", "rocks", "susceptibility", "vis", "basement", "add_vis", "multiplier")
+    return name_key(feature.given_name), *map(row.filled, (*columns, "thickness", *DIRECTED))
 
 
 def _is_named(source: PolygonSource) -> bool:

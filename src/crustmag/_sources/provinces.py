@@ -187,11 +187,11 @@ def _induced(
         yield Part(cells, shares * km, terms)
 
 
-def _remanent(induced: Sequence[Part], said: Description, crust: Crust) -> list[Part]:
+def _remanent(induced: Sequence[Part], described: Description, crust: Crust) -> list[Part]:
     """The Koenigsberger ratio times the strength of the induced parts, in the stated direction."""
-    if not said.koenigsberger or not induced:
+    if not described.koenigsberger or not induced:
         return []
-    dip, bearing = np.radians([said.inclination or 0.0, said.declination or 0.0])
+    dip, bearing = np.radians([described.inclination or 0.0, described.declination or 0.0])
     direction = [-np.sin(dip), -np.cos(dip) * np.cos(bearing), np.cos(dip) * np.sin(bearing)]
-    strength = said.koenigsberger * crust.intensity()[induced[0].cells] / NT_KM_PER_A
+    strength = described.koenigsberger * crust.intensity()[induced[0].cells] / NT_KM_PER_A
     return [part._replace(values=np.outer(direction, strength * part.values)) for part in induced]

@@ -58,17 +58,23 @@ class Conventions(NamedTuple):
 
 def stated_conventions(header: str, name: str) -> Conventions:
     """Those of the file `name`. What its header does not state is as usual in geomagnetism."""
-    said = header.lower()
+    header_text = header.lower()
     unit, basis = _unit(header, name)
     return Conventions(
-        _radius_km(said, name), unit, basis, _normalisation(said, name), _has_phase(said, name)
+        _radius_km(header_text, name),
+        unit,
+        basis,
+        _normalisation(header_text, name),
+        _has_phase(header_text, name),
     )
 
 
-def _radius_km(said: str, name: str) -> float:
-    found = [(one, word) for one in re.split("[,;\n]", said) for word in _RADIUS.findall(one)]
+def _radius_km(header_text: str, name: str) -> float:
+    found = [
+        (one, word) for one in re.split("[,;\n]", header_text) for word in _RADIUS.findall(one)
+    ]
     if not (stated := [word for clause, word in found if re.search("ref.{0,9}rad", clause)]):
-        stated = re.findall(r"\d+\.\d+(?:e\+?\d+)?", " ".join(_BARE_NUMBERS.findall(said)))
+        stated = re.findall(r"\d+\.\d+(?:e\+?\d+)?", " ".join(_BARE_NUMBERS.findall(header_text)))
         stated += [word for clause, word in found if not _OTHERS.search(clause)]
     sizes = [km for word in stated for km in (float(word), float(word) / 1e3) if 3e3 < km < 1e4]
     radii = {RADIUS_KM if abs(km - 6371) < 0.3 else km for km in sizes}  # 6371 is ours, rounded
@@ -111,23 +117,24 @@ def _is_unit(found: re.Match[str]) -> bool:
     return bool(re.fullmatch("[puµμm]?T", unit) and re.search(r"(?i)\bin\b|[(\[:]", found["link"]))
 
 
-def _normalisation(said: str, name: str) -> str:
-    key = _NORMALISATION_KEY.search(said)
+def _normalisation(header_text: str, name: str) -> str:
+    key = _NORMALISATION_KEY.search(header_text)
     value = key and key[1].strip(" '\"") + " normalised"
     denied = r"\b(not|no|from|rather than|instead of)\s+[\w-]+( normali\w+)?"
-    text = value or re.sub(denied, "", said)
+    text = value or re.sub(denied, "", header_text)
     found = next((kind for kind, mark in _NORMALISATIONS.items() if re.search(mark, text)), None)
     if found == "unnormalised":
         raise InputError(f"{name}: is unnormalised. Convert it to Schmidt semi-normalisation.")
     if not found and (
-        unknown := key or re.search(rf"[^,;\n#]{{0,40}}(\bnormali[sz]|{_FOUR_PI}\b)[^,;\n]*", said)
+        unknown := key
+        or re.search(rf"[^,;\n#]{{0,40}}(\bnormali[sz]|{_FOUR_PI}\b)[^,;\n]*", header_text)
     ):
         warn(f'{name}: is taken as {_SCHMIDT}, despite its note "{unknown[0].strip()[:80]}".')
     return found or _SCHMIDT
 
 
-def _has_phase(said: str, name: str) -> bool:
-    if not (found := _PHASE.search(said)):
+def _has_phase(header_text: str, name: str) -> bool:
+    if not (found := _PHASE.search(header_text)):
         return False
     clause = found[0].strip("#%! \t")
     if value := re.search(r"phase\W? *[:=] *([-+]?1)\b", clause):

@@ -16,18 +16,18 @@ _ENTRY = re.compile(r'^\s*(\w+)\s*=\s*"?([-+.:\deE]+)"?\s*$', re.MULTILINE)
 def ers_transform(header: Path, found: "Affine") -> "Affine":
     """From a cell's column and row to its upper left corner. `found` is GDAL's."""
     text = read_bytes(header).decode("latin-1")
-    said = {key.lower(): value for key, value in _ENTRY.findall(text)}
+    entries = {key.lower(): value for key, value in _ENTRY.findall(text)}
     try:
-        if any(float(part) % 360 for part in said.get("rotation", "0").split(":")):
+        if any(float(part) % 360 for part in entries.get("rotation", "0").split(":")):
             raise InputError(
-                f"{header.name}: its rows are rotated by {said['rotation']}. Resample it to rows "
+                f"{header.name}: is rotated by {entries['rotation']}. Resample it to rows "
                 "that run east, in the program that made it."
             )
-        if not (found.is_identity and {"metersx", "metersy"} <= said.keys()):
+        if not (found.is_identity and {"metersx", "metersy"} <= entries.keys()):
             return found
-        dx, dy = (float(said.get(f"{axis}dimension", 1)) for axis in "xy")
-        column, row = (float(said.get(f"registrationcell{axis}", 0)) for axis in "xy")
-        west, north = float(said["metersx"]) - column * dx, float(said["metersy"]) + row * dy
+        dx, dy = (float(entries.get(f"{axis}dimension", 1)) for axis in "xy")
+        column, row = (float(entries.get(f"registrationcell{axis}", 0)) for axis in "xy")
+        west, north = float(entries["metersx"]) - column * dx, float(entries["metersy"]) + row * dy
     except InputError:
         raise
     except ValueError as error:

@@ -100,13 +100,13 @@ def _by_layer(names: Sequence[str], spellings: Mapping[str, str]) -> dict[str, s
     """The name of each layer that one name, or one more plainly than all others, stands for."""
     found = {}
     for layer, pattern in spellings.items():
-        said = {name: words(split_unit(name)[0]) for name in names}
+        words_of = {name: words(split_unit(name)[0]) for name in names}
         fitting = [
             name
             for name in names
-            if re.fullmatch(pattern, " ".join(w for w in said[name] if w not in _FILLERS))
+            if re.fullmatch(pattern, " ".join(w for w in words_of[name] if w not in _FILLERS))
         ]
-        plain = [name for name in fitting if said[name] == [layer]] or fitting
+        plain = [name for name in fitting if words_of[name] == [layer]] or fitting
         if len(plain) == 1:
             found[layer] = plain[0]
     return found

@@ -54,9 +54,9 @@ def read_vector_grid(
     rasters = {name: read_raster(path, variable=name, crs=crs) for name in names}
     directed = list(components.items()) if components else _directed(rasters, path.name)
     if sorted(_AXES[way][0] for way, _ in directed) != [0, 1, 2] or len(rasters) < 3:
-        said = ", ".join(f"{name} as {way}" for way, name in directed)
+        listed = ", ".join(f"{name} as {way}" for way, name in directed)
         raise InputError(
-            f"{path.name}: components takes {said}. Name three different grids: one up or down, "
+            f"{path.name}: components takes {listed}. Name three different grids: one up or down, "
             "one north or south, and one east or west."
         )
     grids = []
@@ -76,11 +76,11 @@ def direction_of(name: str, label: str) -> str | None:
     A plain word outranks a spherical coordinate, and that a letter: `Mr_north` points north.
     """
     stated = re.findall(r"positive\W+(?:(?:to|towards?|the|is)\s+)*(\w+)", label.lower())
-    bare, said = words(split_unit(name)[0]), words(label)
+    bare, labelled = words(split_unit(name)[0]), words(label)
     for vocabulary, among in (
         (_PLAIN, stated),
-        (_PLAIN, said),
-        (_SPHERICAL, said),
+        (_PLAIN, labelled),
+        (_SPHERICAL, labelled),
         (_LETTERS, bare[-1:]),
     ):
         found = [

@@ -40,7 +40,7 @@ def parse_gmt(text: str, source: str) -> Layer:
     features: list[tuple[dict[str, Any], list[list[Points]]]] = []
     gaps: list[tuple[str, float]] = []
     for segment in segments:
-        place, said = f"{source}, line {segment.line}", _header_values(segment.headers)
+        place, stated = f"{source}, line {segment.line}", _header_values(segment.headers)
         if "D" in segment.tags:
             values = _fields(segment.tags["D"])
             if any(values[len(names) :]):
@@ -59,7 +59,7 @@ def parse_gmt(text: str, source: str) -> Layer:
             elif "D" in tags and features:
                 features[-1][1].append([points])
             else:
-                features.append((own | said, [[points]]))
+                features.append((own | stated, [[points]]))
     if gaps:
         others = f" The same holds for {len(gaps) - 1:,} more." * (len(gaps) > 1)
         warn(

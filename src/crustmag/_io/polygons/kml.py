@@ -86,13 +86,13 @@ def _described(description: str, name: str | None) -> dict[str, str | None]:
     rows = [[cell.strip() for cell in row] for row in parser.rows if len(row) > 1]
     if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2:  # names above, values below
         rows = [list(pair) for pair in zip(*rows, strict=True)]
-    said: dict[str, str | None] = {}
+    attributes: dict[str, str | None] = {}
     for key, value in ((row[0].rstrip(": "), row[1]) for row in rows if len(row) == 2):
         if key.casefold() == "name":
-            said["Name"] = name or value
+            attributes["Name"] = name or value
         elif key and key.casefold() != "description":
-            said[key] = None if value.casefold() in ("", "<null>") else value
-    return said
+            attributes[key] = None if value.casefold() in ("", "<null>") else value
+    return attributes
 
 
 def _warn_of_prose(rows: list[dict[str, str | None]], source: str) -> None:

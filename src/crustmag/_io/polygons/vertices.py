@@ -44,10 +44,10 @@ class VertexTable:
         for name, runs in blocks:
             for ring in (ring for run in self._joined(runs) for ring in self._grouped(run)):
                 columns = zip(self._heading[1], *(cells for _, cells in ring), strict=False)
-                said = {label: cells[0] for label, *cells in columns if len(set(cells)) == 1}
+                attributes = {label: cells[0] for label, *cells in columns if len(set(cells)) == 1}
                 # A lone line above the only ring is the file's title.
-                said |= {"name": name} if name and len(blocks) > 1 else {}
-                yield said, [point for point, _ in ring]
+                attributes |= {"name": name} if name and len(blocks) > 1 else {}
+                yield attributes, [point for point, _ in ring]
 
     def _take_heading(self, number: int, line: str, row: str, *, is_lone: bool) -> None:
         text = re.sub(r"(?i)^[#\s]*((columns?|fields?)\s*[:=])?", "", line)

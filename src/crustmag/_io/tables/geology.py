@@ -61,14 +61,16 @@ def read_provinces(
         problems.add(*_province_header_faults(table, conditional))
         for row in table.rows:
             with problems.collect():
-                said = to_description(read_cells(row, COLUMNS, rocks, thickness_models), row.place)
-                _check_basement(said, row.place)
+                described = to_description(
+                    read_cells(row, COLUMNS, rocks, thickness_models), row.place
+                )
+                _check_basement(described, row.place)
                 name = row.text("name")
                 tests = {key[3:]: _accepted(text) for key in conditional if (text := row.text(key))}
                 earlier = first_seen.setdefault((name_key(name), *tests.items()), row.place)
                 if earlier != row.place and not optional and (name or tests):
                     warn(f"{row.place}: describes the same polygons as {earlier} and wins.")
-                rules.append(Rule(row.place, name, said, tests, optional))
+                rules.append(Rule(row.place, name, described, tests, optional))
     return rules
 
 
@@ -83,12 +85,12 @@ def read_stratigraphy(
             with problems.collect():
                 km = _thickness_km(row, table)
             with problems.collect():
-                said = to_description(read_cells(row, _MATERIAL, rocks), row.place)
-                is_given = said.has_material or misspelt(table.unknown, _MATERIAL)
+                described = to_description(read_cells(row, _MATERIAL, rocks), row.place)
+                is_given = described.has_material or misspelt(table.unknown, _MATERIAL)
                 if not (row.text("province") and row.filled("thickness") and is_given):
                     needs = "a province, a thickness, and rocks or a susceptibility"
                     raise InputError(f"{row.place}: needs {needs}.")
-                stratum = Stratum(row.place, km, said.rocks, said.susceptibility)
+                stratum = Stratum(row.place, km, described.rocks, described.susceptibility)
                 strata[name_key(row.text("province"))].append(stratum)
     return dict(strata)
 
@@ -151,10 +153,10 @@ def _accepted(text: str) -> frozenset[str]:
     return frozenset(values | {d.replace(",", ".").rstrip("0").rstrip(".") for d in decimals})
 
 
-def _check_basement(said: Description, place: str) -> None:
-    if said.basement_rocks and said.crust_class and not said.basement:
+def _check_basement(described: Description, place: str) -> None:
+    if described.basement_rocks and described.crust_class and not described.basement:
         raise InputError(f"{place}: has basement_rocks, so it needs the basement's class.")
-    if said.basement and said.crust_class not in (None, "phanerozoic"):
+    if described.basement and described.crust_class not in (None, "phanerozoic"):
         raise InputError(f"{place}: only a phanerozoic province has an older basement.")
 
 

@@ -120,8 +120,12 @@ def by_value(field: str, values: Sequence[float | None], unit: str, *, signed: b
     ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
     for index, colour in enumerate(colours):
         low, high = edges[index : index + 2].tolist()
-        said = {"lower": repr(low), "upper": repr(high), "label": f"{low:.3g} to {high:.3g} {unit}"}
-        SubElement(ranges, "range", said, symbol=str(index), render="true")
+        attributes = {
+            "lower": repr(low),
+            "upper": repr(high),
+            "label": f"{low:.3g} to {high:.3g} {unit}",
+        }
+        SubElement(ranges, "range", attributes, symbol=str(index), render="true")
         _fill(symbols, index, colour)
     _label(root, smallest_mm=_SMALLEST_LABELLED_MM)
     return _text(root)
@@ -185,8 +189,8 @@ def _round_up(values: Array) -> float:
 
 
 def _root(*, read_only: bool = False) -> Element:
-    said = {"version": "3.22.0", "styleCategories": "AllStyleCategories"}
-    return Element("qgis", said, readOnly=str(int(read_only)))
+    attributes = {"version": "3.22.0", "styleCategories": "AllStyleCategories"}
+    return Element("qgis", attributes, readOnly=str(int(read_only)))
 
 
 def _text(root: Element) -> str:

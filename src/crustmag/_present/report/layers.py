@@ -99,5 +99,5 @@ def _layer(
     budget: int = _BUDGET,
 ) -> Layer:
     grid = pack_grid(values, limits[1] - limits[0], budget)
-    said = {"key": key, "label": label, "title": title, "unit": unit}
-    return said | {"limits": limits, "colours": palette, "grid": grid}
+    attributes = {"key": key, "label": label, "title": title, "unit": unit}
+    return attributes | {"limits": limits, "colours": palette, "grid": grid}

@@ -85,11 +85,13 @@ def _record(comparison: Comparison) -> dict[str, Any]:
 
 
 def _results(comparison: Comparison) -> list[str]:
-    said = ["The differences between the models were taken out before that variance was estimated."]
+    sentences = [
+        "The differences between the models were taken out before that variance was estimated."
+    ]
     if comparison.region:
-        said.append(f"Only the differences within {comparison.region.name} count.")
+        sentences.append(f"Only the differences within {comparison.region.name} count.")
     if (table := comparison.robustness) is not None:
         keys = list(table)[: list(table).index("model")]
         varied = (f"{key} ({', '.join(map(str, table[key].unique()))})" for key in keys)
-        said.append(f"We repeated the test for each combination of {' and '.join(varied)}.")
-    return [*said, f"{headline(comparison)}.", *evidence(comparison)]
+        sentences.append(f"We repeated the test for each combination of {' and '.join(varied)}.")
+    return [*sentences, f"{headline(comparison)}.", *evidence(comparison)]

@@ -35,15 +35,15 @@ class _Test(NamedTuple):
 
 def headline(comparison: Comparison) -> str:
     """A difference that was fitted to the data is judged by a held-out test, if there is one."""
-    said = comparison.verdict
+    verdict = comparison.verdict
     if comparison.region:
-        first_word, rest = said.split(" ", 1)
+        first_word, rest = verdict.split(" ", 1)
         plain = first_word.lower() if first_word in ("The", "There", "Neither") else first_word
         return f"In {comparison.region.name}, {plain} {rest}"
     if comparison.finalists in comparison.odds:
-        return said
+        return verdict
     names = (comparison.names[at] for at in comparison.finalists)
-    return _held_out_verdict(comparison.pair, *names) or said
+    return _held_out_verdict(comparison.pair, *names) or verdict
 
 
 def evidence(comparison: Comparison, names: Sequence[str] = LETTERS) -> Iterator[str]:
@@ -152,8 +152,10 @@ def findings(comparison: Comparison) -> Iterator[str]:
             f"{after.rms_residual:.2f} nT, and the observed field's rms is "
             f"{after.rms_observed:.2f} nT."
         )
-        if comparison.finalists not in comparison.odds and (said := _held_out_verdict(pair, a, b)):
-            yield f"Worldwide: {said}."
+        if comparison.finalists not in comparison.odds and (
+            verdict := _held_out_verdict(pair, a, b)
+        ):
+            yield f"Worldwide: {verdict}."
     if pair.is_comparable:
         change = misfit_change(first["misfit"], second["misfit"])
         yield f"The {'in-sample ' * in_sample}misfit of {b} is {change} that of {a}."

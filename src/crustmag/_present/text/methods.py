@@ -38,7 +38,7 @@ def methods(
 ) -> str:
     """`models` are by the names that the text gives them, and `results` end the paragraph."""
     first = next(iter(models.values()))
-    said = [
+    sentences = [
         f"We predicted the crustal magnetic field with crustmag {version('crustmag')}, which "
         "follows Hemant (2003): the crust is a thin shell, whose vertically integrated "
         "susceptibility (VIS) is magnetised by the main field."
@@ -46,15 +46,15 @@ def methods(
     shared = _settings(first)
     for name, model in models.items():
         if model is first:
-            said.append(f"{name} has {'; '.join(shared.values())}.")
+            sentences.append(f"{name} has {'; '.join(shared.values())}.")
         else:
-            said.append(f"{name} differs from the first in {_differences(first, model)}.")
+            sentences.append(f"{name} differs from the first in {_differences(first, model)}.")
         if how := tuning(model.score):
             done = "partly derived from" if how == "adopted" else f"{how} to"
             changed = ", and then changed" * (is_changed(model.score) and how != "adopted")
-            said.append(f"It was {done} the observed field{changed}.")
-            said.append(f"Its correlation is {correlation_phrase(model.score)}.")
-    said += [
+            sentences.append(f"It was {done} the observed field{changed}.")
+            sentences.append(f"Its correlation is {correlation_phrase(model.score)}.")
+    sentences += [
         f"The observed field is {_named(first, 'observed')}, spherical harmonic degrees "
         f"{degrees[0]}–{degrees[1]}. Maps and correlations are of its vertical component at "
         f"{altitude_km:g} km.",
@@ -64,7 +64,7 @@ def methods(
         "under that covariance, and errors are one standard deviation.",
         *results,
     ]
-    return " ".join(" ".join(said).split()) + "\n"
+    return " ".join(" ".join(sentences).split()) + "\n"
 
 
 def _differences(first: Prediction, model: Prediction) -> str:

@@ -148,15 +148,16 @@ def _feature(fields: list[str], row: tuple[Any, ...]) -> dict[str, Any]:
 
 def _insert(database: sqlite3.Connection, layout: _Layout, feature: Mapping[str, Any]) -> None:
     """A layer of single polygons gets a feature for each part; with one name they are one edit."""
-    said = {field: value for field, value in feature.items() if field != OUTLINE}
+    attributes = {field: value for field, value in feature.items() if field != OUTLINE}
     parts = list(shapely.get_parts(shapely.from_wkb(feature[OUTLINE])))
     for shape in parts if layout.kind == "POLYGON" else [shapely.MultiPolygon(parts)]:
         west, south, east, north = shape.bounds
         header = struct.pack("<2sBBi4d", b"GP", 0, 0b11, layout.srs, west, east, south, north)
         database.execute(
             f"INSERT INTO {_quoted(layout.table)} "
-            f"({', '.join(map(_quoted, [layout.geometry, *said]))}) VALUES (?{', ?' * len(said)})",
-            [header + shapely.to_wkb(shape, byte_order=1), *said.values()],
+            f"({', '.join(map(_quoted, [layout.geometry, *attributes]))}) "
+            f"VALUES (?{', ?' * len(attributes)})",
+            [header + shapely.to_wkb(shape, byte_order=1), *attributes.values()],
         )
 
 

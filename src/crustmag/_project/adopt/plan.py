@@ -108,24 +108,24 @@ def _without_adopted(offer: Offer, now: State) -> Offer:
     }
     rows = {name: cells for name, cells in offer.rows.items() if name_key(name) not in listed}
     bodies = [body for body in offer.bodies if body.attributes["derived"] not in drawn]
-    said = [
+    stated = [
         f'Proposal {body.rank} is already adopted, as "{drawn[body.attributes["derived"]]}".'
         for body in offer.bodies
         if body.attributes["derived"] in drawn
     ]
     if not (offer.if_significant and rows):
         taken = (name for name in offer.rows if name not in rows)
-        said += [f"{name}: this suggestion is already adopted." for name in taken]
-    if said and offer.fit:
+        stated += [f"{name}: this suggestion is already adopted." for name in taken]
+    if stated and offer.fit:
         if offer.fit.get("tests") == now.config.model_dump(mode="json")["tests"] and not rows:
             raise InputError("The fit is already adopted.")
         raise InputError(
             "The fit is already adopted, but only a part of it is in the project. To take all of "
             "it, run `crustmag adopt undo` first."
         )
-    if said and not (rows or bodies):
-        raise InputError(*said)
-    return replace(offer, rows=rows, bodies=bodies, notes=[*said, *offer.notes])
+    if stated and not (rows or bodies):
+        raise InputError(*stated)
+    return replace(offer, rows=rows, bodies=bodies, notes=[*stated, *offer.notes])
 
 
 def _refuse_stale(project: Project, offer: Offer, trial: Trial) -> None:
@@ -167,12 +167,12 @@ def _features(bodies: Sequence[Body], now: State, name_fields: Sequence[str] | N
     edits = [one for one in now.assembly.legend.features if one.layer == "edits"]
     taken, features = {name_key(one.given_name) for one in edits}, {}
     for body in bodies:
-        said = dict(body.attributes)
-        given = said.pop("name")
+        attributes = dict(body.attributes)
+        given = attributes.pop("name")
         names = (given + f" ({number})" * (number > 1) for number in count(1))
         taken.add(name_key(name := next(one for one in names if name_key(one) not in taken)))
         named = {(name_fields or ["name"])[0].lower(): name}
-        features[said["derived"]] = [named | said | {OUTLINE: body.outline.wkb_hex}]
+        features[attributes["derived"]] = [named | attributes | {OUTLINE: body.outline.wkb_hex}]
     return features
 
 
@@ -221,10 +221,11 @@ def _body_notes(bodies: Sequence[Body], now: State, then: State) -> Iterator[str
 def _score_notes(offer: Offer, now: State, then: State) -> Iterator[str]:
     provinces = now.assembly.legend.provinces
     for name in offer.rows:
-        said = provinces[name_key(name)].description if name_key(name) in provinces else None
-        if said and said.multiplier not in (None, 1) and not is_marked(said):
+        described = provinces[name_key(name)].description if name_key(name) in provinces else None
+        if described and described.multiplier not in (None, 1) and not is_marked(described):
             yield (
-                f"{name}: your multiplier of {said.multiplier:g} counts as derived from now on, so "
+                f"{name}: your multiplier of {described.multiplier:g} counts as derived from now "
+                "on, so "
                 "a later fit starts from 1."
             )
     if offer.fit and not _is_same(then.score, offer.fit["score"]):

@@ -89,10 +89,12 @@ def _change(step: Step, old: Any, new: Any) -> str:
 
 
 def _attributes(feature: Mapping[str, Any]) -> str:
-    said = {key: one for key, one in feature.items() if key not in (OUTLINE, "name", "derived")}
+    attributes = {
+        key: one for key, one in feature.items() if key not in (OUTLINE, "name", "derived")
+    }
     return ", ".join(
         f"{key} {one:.3g}" if isinstance(one, float) else f"{key} {shorten(str(one), 80)}"
-        for key, one in said.items()
+        for key, one in attributes.items()
     )
 
 

@@ -94,10 +94,10 @@ class Session:
         if seen:
             differing = (f for f in seen | self._seen if seen.get(f) != self._seen.get(f))
             saved = sorted({file.name.removesuffix("-wal") for file in differing})
-        said = list(dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning))
-        fresh = [message for message in said if message not in self._warnings]
+        messages = list(dict.fromkeys(str(w.message) for w in caught if w.category is InputWarning))
+        fresh = [message for message in messages if message not in self._warnings]
         if state:
-            self._warnings = said
+            self._warnings = messages
             try:
                 self._publish(state, saved, fresh)
             except OSError as error:

@@ -66,6 +66,6 @@ class Judge:
             self._is_due = True
             return None
         odds = comparison.odds.get((0, 1))
-        said = odds.verdict(*_NAMES) if odds else "There are no odds on this edit"
-        sentences = [f"{said}.", *evidence(comparison, _NAMES)]
+        sentence = odds.verdict(*_NAMES) if odds else "There are no odds on this edit"
+        sentences = [f"{sentence}.", *evidence(comparison, _NAMES)]
         return Verdict(odds, [one[0].upper() + one[1:] for one in sentences])

@@ -7,14 +7,14 @@ _SIGNS = ("No space left", "quota exceeded", "File too large", "disk is full")
 _PROBE_BYTES = 2**18
 
 
-def is_disk_full(folder: Path, said: str) -> bool:
+def is_disk_full(folder: Path, output: str) -> bool:
     """Whether the messages of a failure say so, or the folder has no room for a small file."""
     try:
         with tempfile.TemporaryFile(dir=folder) as probe:
             probe.write(bytes(_PROBE_BYTES))
     except OSError as error:
-        said += str(error)
-    return any(sign in said for sign in _SIGNS)
+        output += str(error)
+    return any(sign in output for sign in _SIGNS)
 
 
 def disk_full_message(folder: Path) -> str:

@@ -110,8 +110,8 @@ def _run_snakemake(
         encoding="utf-8",
         errors="replace",
     )
-    said: list[str] = []
-    reader = threading.Thread(target=_relay, args=[process.stderr, said, show_all], daemon=True)
+    output: list[str] = []
+    reader = threading.Thread(target=_relay, args=[process.stderr, output, show_all], daemon=True)
     with ExitStack() as stack:
         for number in (signal.SIGTERM, signal.SIGHUP):  # These end the run as Ctrl-C does.
             if signal.getsignal(number) == signal.SIG_DFL:
@@ -127,7 +127,7 @@ def _run_snakemake(
             raise
     reader.join(timeout=1 if status < 0 else None)  # Jobs keep a killed Snakemake's pipe open.
     if status:
-        raise InputError(*_problems("".join(said), status, out, file, show_all))
+        raise InputError(*_problems("".join(output), status, out, file, show_all))
 
 
 def _stop(process: "subprocess.Popen[str]") -> None:
@@ -145,10 +145,10 @@ def _stop(process: "subprocess.Popen[str]") -> None:
     process.wait()
 
 
-def _relay(lines: Iterable[str], said: list[str], show_all: bool) -> None:
+def _relay(lines: Iterable[str], output: list[str], show_all: bool) -> None:
     """Pass on the jobs' own lines, and keep all in case something goes wrong."""
     for line in lines:
-        said.append(line)
+        output.append(line)
         text = line.rstrip("\n").removeprefix(MARK)
         if text.startswith("warning: "):
             with suppress(OSError):
@@ -164,26 +164,26 @@ def _tell(text: str) -> None:
         print(text, file=sys.stderr, flush=True)
 
 
-def _problems(said: str, status: int, out: Path, run_file: Path, shown: bool) -> list[str]:
+def _problems(output: str, status: int, out: Path, run_file: Path, shown: bool) -> list[str]:
     logged = ""  # Jobs on a cluster can complain only in their logs.
     with suppress(OSError):
         for log in sorted((out / "logs").rglob("*.log")):
             if log.stat().st_mtime > run_file.stat().st_mtime:
                 logged += log.read_text(encoding="utf-8", errors="replace")
-    if errors := re.findall(f"^(?:{MARK})?error: (.*)", said + logged, flags=re.MULTILINE):
+    if errors := re.findall(f"^(?:{MARK})?error: (.*)", output + logged, flags=re.MULTILINE):
         return list(dict.fromkeys(errors))
-    if is_disk_full(out, said):
+    if is_disk_full(out, output):
         return [disk_full_message(out)]
     killed = f"was killed, perhaps for lack of memory. {_RESUME}"
     if status < 0:
         return [f"Snakemake {killed}"]
-    if re.search(r"died with <Signals|exit status 1[3-5]\d", said):
-        rule = re.search(r"Error in rule (\w+)", said)
+    if re.search(r"died with <Signals|exit status 1[3-5]\d", output):
+        rule = re.search(r"Error in rule (\w+)", output)
         return [f"the job {rule[1] if rule else ''} {killed}"]
     if shown:
         return ["Snakemake stopped, for the reason above."]
     log = out / "logs" / "snakemake.log"
     with suppress(OSError):
         log.parent.mkdir(exist_ok=True)
-        log.write_text(said, encoding="utf-8")
+        log.write_text(output, encoding="utf-8")
     return [f"Snakemake stopped. {_RESUME} {log} has its messages."]

@@ -47,7 +47,7 @@ def _settings(model: Prediction, with_grids: bool) -> list[Any]:
     }
     grids = [source for source, _ in sources.sources_in({key: config.get(key) for key in _GRIDS})]
     return [
-        calibration if calibration.get("by") else None,
+        (calibration, config.get("scales")) if calibration.get("by") else None,
         {key: values.get(key) for key in config.get("derived", ())},
         sorted(checksums[one] for one in grids if with_grids or one == _ADJUSTED_TO_DATA),
     ]

@@ -78,9 +78,9 @@ def _text(value: Any, short: bool = True) -> str | None:
             shown.append(f"… {_text(value[-1])} ({len(value):,} values)")
         return f"[{', '.join(shown)}]"
     if isinstance(value, Mapping):
-        said = {key: item for key, item in value.items() if item and key != "path"}
+        options = {key: item for key, item in value.items() if item and key != "path"}
         named = [value["path"]] if value.get("path") else []
-        return " ".join([*named, *(f"{key}={_text(item, short)}" for key, item in said.items())])
+        return " ".join([*named, *(f"{key}={_text(item, short)}" for key, item in options.items())])
     return json.dumps(value)
 
 
@@ -187,7 +187,7 @@ def _area(row: Mapping[str, Any]) -> str:
 
 
 def _summary(row: Mapping[str, Any]) -> str:
-    said = [f"{key} {_text(row[key])}" for key in _AMOUNTS if key in row]
+    values = [f"{key} {_text(row[key])}" for key in _AMOUNTS if key in row]
     return ", ".join(
-        filter(None, [row.get("class"), _area(row), *said, row.get("rocks"), _mark(row)])
+        filter(None, [row.get("class"), _area(row), *values, row.get("rocks"), _mark(row)])
     )

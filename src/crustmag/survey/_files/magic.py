@@ -62,9 +62,9 @@ def read_magic(text: str, name: str) -> Table:
         for record in tables.get(kind, ()):
             inherited = {one: record[one] for one in ("site", "lithologies") if one in record}
             parents[record.get(key, "")] = inherited | parents[record.get(key, "")]
-        specimens = {one: parents[said.get(key)] | said for one, said in specimens.items()}
+        specimens = {one: parents[stated.get(key)] | stated for one, stated in specimens.items()}
     measured = ("susceptibility", "remanence", "mrs", "mrs_over_ms")
-    rows = {key: _row(said) for key, said in specimens.items()}
+    rows = {key: _row(stated) for key, stated in specimens.items()}
     rows = {key: row for key, row in rows.items() if any(map(row.filled, measured))}
     room = f"with meas_temp and treat_temp from {_ROOM_K[0]} to {_ROOM_K[1]} K"
     if not rows:
@@ -111,16 +111,16 @@ def _tables(text: str, name: str) -> dict[str, list[Record]]:
     return tables
 
 
-def _row(said: Record) -> Row:
+def _row(record: Record) -> Row:
     cells = {
-        column: next(filter(None, map(said.get, names)), "") for column, names in _SOURCES.items()
+        column: next(filter(None, map(record.get, names)), "") for column, names in _SOURCES.items()
     }
     cells["rock"] = cells["rock"].strip(":").partition(":")[0].strip()  # the first of a list
-    cells["susceptibility_unit"] = "SI" if "susc_chi_volume" in said else "m3/kg"
+    cells["susceptibility_unit"] = "SI" if "susc_chi_volume" in record else "m3/kg"
     for basis in ("moment", "mass", "volume"):
-        if f"hyst_mr_{basis}" in said and f"hyst_ms_{basis}" in said:
-            cells |= {"mrs": said[f"hyst_mr_{basis}"], "ms": said[f"hyst_ms_{basis}"]}
-    row = Row(said["place"], said | cells, _UNITS)
+        if f"hyst_mr_{basis}" in record and f"hyst_ms_{basis}" in record:
+            cells |= {"mrs": record[f"hyst_mr_{basis}"], "ms": record[f"hyst_ms_{basis}"]}
+    row = Row(record["place"], record | cells, _UNITS)
     if not cells["density"] and (volume := row.number("volume")) and row.number("weight"):
         cells["density"] = repr((row.number("weight") or 0.0) / volume)
-    return Row(said["place"], cells, _UNITS)
+    return Row(record["place"], cells, _UNITS)
