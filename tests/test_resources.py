@@ -55,7 +55,7 @@ def test_resources_stay_under_fifteen_megabytes():
 def test_the_licence_expression_names_the_terms_of_every_file():
     data, tables = (RESOURCES / "README.md").read_text(encoding="utf-8").split("## Tables")
     terms = dict(re.findall(r"(?m)^\| `(\S+)` .* \| (\S+) \|$", data))
-    terms |= dict.fromkeys(re.findall(r"`(\w+\.[ct]sv)`", tables), "MIT")
+    terms |= dict.fromkeys(re.findall(r"`(\w+\.(?:[ct]sv|bib))`", tables), "MIT")
     shipped = {path.name for path in RESOURCES.iterdir() if path.is_file()}
     assert shipped - {"README.md"} <= terms.keys()
     project = tomllib.loads((RESOURCES.parent / "pyproject.toml").read_text())["project"]

@@ -309,7 +309,7 @@ def _only_scaling(described: Description) -> Description:
 
 
 def _overruled(described: Description, found: Description) -> str:
-    """What is `described` and yet not `found`, apart from notes and from what a fit has replaced."""
+    """What is `described` but not `found`, apart from notes and from what a fit has replaced."""
     notes = {"group", "basis", "derived", "correlation_held_out"}
     notes |= {"multiplier"} if found.derived or found.correlation_held_out is not None else set()
     lost = [key for key, value in vars(described).items() if value not in (None, vars(found)[key])]

@@ -81,6 +81,7 @@ def parse_gmt(text: str, source: str) -> Layer:
     return Layer(shapes, attributes, "4326", "OGR-GMT" if tags else TEXT, "assumed")
 
 
+@np.errstate(over="ignore", invalid="ignore")  # Absurd coordinates are refused later.
 def _gap_of_open_line(points: Points) -> float:
     """The distance between the ends, if it is over twice the longest edge; else 0.
 

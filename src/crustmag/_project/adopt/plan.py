@@ -225,8 +225,7 @@ def _score_notes(offer: Offer, now: State, then: State) -> Iterator[str]:
         if described and described.multiplier not in (None, 1) and not is_marked(described):
             yield (
                 f"{name}: your multiplier of {described.multiplier:g} counts as derived from now "
-                "on, so "
-                "a later fit starts from 1."
+                "on, so a later fit starts from 1."
             )
     if offer.fit and not _is_same(then.score, offer.fit["score"]):
         yield "The project will not give the fit's own scores, as its other inputs differ."
