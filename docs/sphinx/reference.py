@@ -36,7 +36,8 @@ def _command(context: click.Context) -> Iterator[str]:
             for paragraph in inspect.cleandoc(text).split("\n\n"):
                 yield _code(paragraph[2:]) if paragraph.startswith("\b") else _prose(paragraph)
         for name, meaning in filter(None, (one.get_help_record(context) for one in command.params)):
-            yield f"`{name}`\n: {_prose(meaning) or '–'}"
+            if meaning or name.startswith("-"):
+                yield f"`{name}`\n: {_prose(meaning) or '–'}"
     if isinstance(command, click.Group):
         for name in command.list_commands(context):
             yield from _command(click.Context(command.get_command(context, name), context, name))

@@ -124,7 +124,7 @@ def max_susceptibility(
 def share_of_maximum(crust: Description, parameters: Mapping[str, float]) -> float:
     """How magnetic the crust is, where 1 is its rocks' maximum. Zero if no rocks limit it.
 
-    Phanerozoic and oceanic crust that lists no rocks is held against the table's strongest rock.
+    For Phanerozoic and oceanic crust that lists no rocks, 1 is the table's strongest rock.
     """
     kind = crust.crust_class
     if kind is None or crust.vis is not None or crust.add_vis is not None:

@@ -112,8 +112,8 @@ def boundaries(
     """Test whether VIS changes at a map's boundaries, beyond what `model` already explains.
 
     A map is a polygon file, the name of a built-in map or dataset, or a GeoDataFrame; `layer` is
-    one of a file that has several. Each is held against `copies` of itself that are turned by 3-8°,
-    on the model's land. `region` narrows the test, and is given as for `crustmag.region`.
+    one of a file that has several. On the model's land, each is compared with `copies` of itself
+    that are turned by 3-8°. `region` narrows the test, and is given as for `crustmag.region`.
     """
     for name, value, least in (("copies", copies, FEWEST_COPIES), ("seed", seed, 0)):
         if not isinstance(value, Integral) or value < least:
@@ -170,7 +170,7 @@ def hold_against_copies(
     if np.ptp(ratios) < 1e-9:
         raise InputError(
             f"{polygons.name}: its turned copies have no boundary on the tested land, so there is "
-            "nothing to hold it against. Test a wider region."
+            "nothing to compare it with. Test a wider region."
         )
     scores = np.full(ground.grid.shape, np.nan)
     scores[ground.tested] = np.append(statistic.polygon_scores(own), np.nan)[own]
