@@ -21,6 +21,9 @@ KEPT = {
     "7808197": ("initial", "fit", "calibrated", "with-bodies", "fit-2", "fit-adopted", "final"),
 }
 TESTED = "/tests/correlation"  # which the release stored to four decimals
+# The release took the residual as uncorrelated noise. studies/test_error_bars.py tests today's
+# errors, which also decide what is resolved and so the order of the provinces.
+FROM_ERRORS = ("/suggested_uncertainty", "/uncertainty", "/resolved", "/rank")
 SCORES = ("misfit", "correlation", "best_scale")
 
 
@@ -76,6 +79,8 @@ def test_a_run_renews_the_folder_and_leaves_its_fit_and_iterations(
     out = project / "results"
     before, score = contents(), read_json(out / "score.json")
     invoke("compare", "initial", "fit")
+    if release == "7808197":  # Its sweep names thickness files, and the project has moved since.
+        assert Path("comparison/robustness.csv").read_text("utf-8").count(".nc") == 2
     done = command("run", "--name", latest, cwd=project)
     assert done.returncode == 0, done.stderr
     assert f'iteration "{latest}"' in done.stdout
@@ -134,7 +139,8 @@ def read_numbers(path):
     if path.suffix == ".json":
         return numbers(read_json(path) | {"format": None, "provenance": None})
     rows = csv.DictReader(path.read_text(encoding="utf-8").splitlines())
-    return numbers([{column: cell(text) for column, text in row.items()} for row in rows])
+    cells = [{column: cell(text) for column, text in row.items()} for row in rows]
+    return numbers({row.get("name", at): row for at, row in enumerate(cells)})
 
 
 @pytest.mark.parametrize(
@@ -152,6 +158,8 @@ def test_the_commands_give_the_released_numbers(studies, name):
         for place in ("/correlation", "/correlation_unseen_degrees", "/unseen_degrees/correlation"):
             then[place] = score[place]
         now[TESTED] = round(now[TESTED], 4)
+    assert then.keys() <= now.keys()
+    then = {place: one for place, one in then.items() if not place.endswith(FROM_ERRORS)}
     assert len(then) > 10
     assert {place: now.get(place) for place in then} == pytest.approx(then, rel=1e-6, abs=1e-9)
 

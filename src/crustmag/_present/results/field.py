@@ -10,7 +10,7 @@ import pandas as pd
 from crustmag._base.cells import Number
 from crustmag._base.errors import InputError
 from crustmag._io.atomic import atomic_path
-from crustmag._io.grids.netcdf_lock import NETCDF_LOCK
+from crustmag._io.grids.netcdf_lock import netcdf_path
 from crustmag._io.grids.write import GridVariable, write_geotiff
 from crustmag._io.results import FORMAT, write_grids
 from crustmag._io.tables.write import write_table
@@ -116,5 +116,5 @@ def _write_netcdf_points(result: Field, path: Path) -> None:
         values = column.to_numpy(float) if is_number else column.astype(str).to_numpy(object)
         units = {"units": "nT"} if heading in result._values else {}
         dataset[name] = ("point", values, {"long_name": str(heading), **units})
-    with NETCDF_LOCK:
-        dataset.assign_attrs(result._attributes()).to_netcdf(path)
+    with netcdf_path(path, "w") as target:
+        dataset.assign_attrs(result._attributes()).to_netcdf(target)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from crustmag._base.errors import InputError, warn
@@ -21,21 +21,19 @@ def varied_models(
     models: Sequence[Prediction],
 ) -> Iterator[tuple[dict[str, Any], tuple[Prediction, ...]]]:
     """Each setting as a table shows it, and the models under it. The first to sweep a key rules."""
-    sweep: dict[str, list[Any]] = {}
-    for model in models:
-        for key, values in model.provenance["config"]["sweep"].items():
-            if split_key(key)[0] in _ASSUMPTIONS:
-                sweep.setdefault(key, values)
-    if not sweep:
+    if not (sweep := _swept_assumptions(model.provenance["config"] for model in models)):
         return
     count = math.prod(map(len, sweep.values()))
     try:
         if count > _MOST_SETTINGS:
             raise InputError(f"The sweep has {count:,} settings, and the most is {_MOST_SETTINGS}.")
-        built = [Model(model.rebuilt()) for model in models]
+        inputs = [model.rebuilt() for model in models]
     except InputError as error:
         warn(f"{error} The table of robustness is left out.")
         return
+    # A stored run's files may have moved, and its rebuilt config says where they are now.
+    sweep = _swept_assumptions(one.config.model_dump(mode="json") for one in inputs)
+    built = list(map(Model, inputs))
     shown = itertools.product(*(labels(key, values) for key, values in sweep.items()))
     settings = zip(itertools.product(*sweep.values()), shown, strict=True)
     for values, texts in progress(settings, "Robustness", count):
@@ -44,3 +42,12 @@ def varied_models(
         built = [one.with_settings({"sweep": {}, **setting}) for one in built]
         varied = tuple(map(prediction_of, built, (model.name for model in models)))
         yield dict(zip(sweep, texts, strict=True)), varied
+
+
+def _swept_assumptions(configs: Iterable[Mapping[str, Any]]) -> dict[str, list[Any]]:
+    sweep: dict[str, list[Any]] = {}
+    for config in configs:
+        for key, values in config["sweep"].items():
+            if split_key(key)[0] in _ASSUMPTIONS:
+                sweep.setdefault(key, values)
+    return sweep
