@@ -17,6 +17,7 @@ SLOW = (
     *("workflow/test_propose", "workflow/test_inversion_run", "workflow/test_remanent_run"),
     *("studies/test_propose", "studies/test_error_bars", "model/test_hypotheses"),
     *("model/test_tuning", "model/test_api", "test_figures", "test_init", "survey/"),
+    *("model/test_seen", "adopt/test_adopt", "model/test_invert"),
 )
 
 
