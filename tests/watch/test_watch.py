@@ -181,6 +181,7 @@ def test_the_verdict_on_a_save_is_that_of_compare_and_never_outlives_it(project)
     status = read_status(project)
     assert status["level"] == "Warning" and status["text"].startswith("correlation")
     assert "favour the previous model" in status["text"] and "SI km over" in status["text"]
+    assert f"Rejected: the data ask for {odds.amount:z.2f} ±" in status["text"][:130]
     assert followed.judge() is None
 
     draw(project, name="Traced", add_vis=1.0, derived="from the residual")

@@ -11,26 +11,39 @@ from crustmag._project.watch.verdict import Verdict
 
 FILE = "status.json"
 Level = Literal["Info", "Success", "Warning", "Critical"]
+_OUTCOMES: dict[str, tuple[Level, str]] = {
+    "second": ("Success", "Supported"),
+    "first": ("Warning", "Rejected"),
+    "neither": ("Info", "Neither model fits"),
+    "undecided": ("Info", "Undecided"),
+}
 
 
 class Status(NamedTuple):
-    """`level` is named as QGIS names the levels of its messages."""
+    """`level` is named as QGIS names the levels of its messages.
+
+    QGIS shows about 130 characters at once. So `text` is short, and the `details` come after it.
+    """
 
     level: Level
     text: str
+    details: tuple[str, ...] = ()
 
     def with_verdict(self, verdict: Verdict) -> "Status":
         """Green for an edit that the data support, and yellow for one that they speak against."""
-        level: Level = "Info"
-        if verdict.odds and verdict.odds.outcome in ("first", "second"):
-            level = "Success" if verdict.odds.outcome == "second" else "Warning"
-        return Status(level, " ".join([f"{self.text}.", *verdict.sentences[:3]]))
+        if not (odds := verdict.odds) or odds.amount is None:
+            return self._replace(text=f"{self.text} {verdict.sentences[0]}")
+        level, words = _OUTCOMES[odds.outcome]
+        amount = f"the data ask for {odds.amount:z.2f} ± {odds.amount_sd:.2f} times this edit"
+        details = (*self.details, *verdict.sentences[:3])
+        return Status(level, f"{self.text} {words}: {amount}.", details)
 
     def write(self, folder: Path) -> None:
         """The terminal has the same news, so a folder that cannot take it is no further error."""
         if folder.is_dir():
             with suppress(OSError), atomic_path(folder / FILE) as scratch:
-                write_json(scratch, self._asdict())
+                text = " ".join([self.text, *self.details])
+                write_json(scratch, {"level": self.level, "text": text})
 
 
 ENDED = Status("Warning", "The watch has ended, so the score and the maps no longer follow saves.")
@@ -42,9 +55,10 @@ def of_score(score: Mapping[str, Any]) -> Status:
         text += f" ({score['change']['correlation']:+z.4f})"
     if "tuned" in score:
         text += f", {score['tuned']} and in sample"
-    if near := score.get("near_edit"):
-        text += f"; near the edit {near['correlation']:.3f} ({near['change']['correlation']:+z.3f})"
-    return Status("Info", text)
+    if not (near := score.get("near_edit")):
+        return Status("Info", f"{text}.")
+    local = f"Near the edit: {near['correlation']:.3f} ({near['change']['correlation']:+z.3f})."
+    return Status("Info", f"{text}.", (local,))
 
 
 def of_problems(problems: Sequence[str]) -> Status:
