@@ -10,10 +10,9 @@ from pathlib import Path
 import numpy as np
 import xarray
 
-from crustmag import InputWarning
+from crustmag import InputWarning, calibrate, load_model
 from crustmag._config.load import load_config
 from crustmag._model.tables import read_tables
-from crustmag._studies.calibrate import calibrate
 
 
 def even_crust(folder):
@@ -45,12 +44,12 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         for name in ("earth-provinces", "earth"):
             for title, overrides in variants(name, folder):
-                _, scores = calibrate(load_config(name, overrides))
+                found = calibrate(load_model(name, overrides))
                 print(
-                    f"{name:17}{title:29}{scores['numbers']:7}{scores['correlation']:11.3f}"
-                    f"{scores['correlation_regions_held_out']:9.3f}"
-                    f"{scores['correlation_held_out']:14.3f}"
-                    f"{scores['unseen_degrees']['correlation']:8.3f}",
+                    f"{name:17}{title:29}{len(found.values):7}{found.scores.correlation:11.3f}"
+                    f"{found.scores.correlation_regions_held_out:9.3f}"
+                    f"{found.scores.correlation_held_out:14.3f}"
+                    f"{found.unseen.correlation:8.3f}",
                     flush=True,
                 )
 
