@@ -56,6 +56,12 @@ class Grid:
         return self.cell_areas_km2[cells // self.columns]
 
 
+def global_rms(values: Array) -> float:
+    """The root mean square of a whole grid, in which each cell counts by its area."""
+    areas = Grid(len(values)).cell_areas_km2
+    return float(np.sqrt(np.average((values**2).mean(axis=1), weights=areas)))
+
+
 def coarsest_resolution(lmax: int) -> float:
     """The coarsest round resolution, in degrees, that gives more rings than the top degree."""
     round_ones = (10, 5, 2, 1, 0.5, 0.25, 0.2, 0.1)

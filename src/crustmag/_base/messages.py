@@ -55,3 +55,8 @@ def plain_messages() -> Iterator[None]:
     if len(problems) > _MOST_PROBLEMS:
         print(f"error: and {len(problems) - _MOST_PROBLEMS:,} more.", file=sys.stderr)
     raise SystemExit(1)
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

@@ -10,7 +10,13 @@ from crustmag._field.scores import comparable
 from crustmag._io.results import read_json
 from crustmag._present.text import inversion, proposals, verdict, wording
 from crustmag._present.text.advice import Advice, advise, region_finding, sweep_finding
-from crustmag._present.text.wording import correlation_phrase, correlation_text, tuning, tuning_text
+from crustmag._present.text.wording import (
+    aligned,
+    correlation_phrase,
+    correlation_text,
+    tuning,
+    tuning_text,
+)
 from crustmag._runs.outcome import Outcome
 
 Record = Mapping[str, Any]
@@ -57,7 +63,7 @@ def _inversion_blocks(summary: Record) -> list[list[str]]:
     blocks = [[_wrapped(f"{inversion.headline(summary)}.")]]
     for test in summary["tests"]:
         heading, *rows = inversion.score_rows(summary, test)
-        table = _aligned([heading, *((f"  {label}", *values) for label, *values in rows)])
+        table = aligned([heading, *((f"  {label}", *values) for label, *values in rows)])
         blocks.append([*table, *map(_wrapped, inversion.notes_on(summary, test))])
     return [
         *blocks,
@@ -80,12 +86,12 @@ def _proposal_lines(found: Record) -> Iterator[str]:
             )
             for row in rows[:_MOST_PROPOSALS]
         ]
-        yield from _aligned(table)
+        yield from aligned(table)
         if len(rows) > _MOST_PROPOSALS:
             yield f"  and {len(rows) - _MOST_PROPOSALS} more"
         yield ""
         scores = [(f"  {label}", *values) for label, *values in proposals.score_rows(found)]
-        yield from _aligned([("With all of them", "before", "after"), *scores])
+        yield from aligned([("With all of them", "before", "after"), *scores])
     yield _wrapped(f"{proposals.judgement(found)} {proposals.against_chance(found)}")
 
 
@@ -98,7 +104,7 @@ def _score_lines(outcome: Outcome) -> list[str]:
     notes = ["A perfect match has a misfit of 0 nT² and a correlation of 1."]
     if wording.checks(shown):
         notes.append("In sample means on data that the model has seen. The tests below use others.")
-    return _aligned(rows) + notes + [wording.PUBLISHED_NOTE] * bool(outcome.published)
+    return aligned(rows) + notes + [wording.PUBLISHED_NOTE] * bool(outcome.published)
 
 
 def _score_rows(outcome: Outcome) -> Iterator[tuple[str, Record]]:
@@ -131,7 +137,7 @@ def _check_lines(score: Record) -> Iterator[str]:
     if table := wording.check_rows(score):
         heading = ("Correlation on", "this model", "without geology")[: len(table[0])]
         rows = [(f"  {label}", *map(correlation_text, values)) for label, *values in table]
-        yield from _aligned([heading, *rows])
+        yield from aligned([heading, *rows])
     yield from map(_wrapped, wording.testing_notes(score))
 
 
@@ -163,8 +169,3 @@ def _ensemble_line(ensemble: Record, score: Record) -> str:
 
 def _wrapped(text: str) -> str:
     return textwrap.fill(text, 100, break_long_words=False, break_on_hyphens=False)
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

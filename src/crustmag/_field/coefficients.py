@@ -9,6 +9,9 @@ from crustmag._base.arrays import Array, Indices
 from crustmag._base.errors import InputError
 from crustmag._base.seen import UNSEEN, Seen
 
+FIRST_CRUSTAL_DEGREE = 16  # The core's field hides the degrees below it.
+LAST_MF7_DEGREE = 133
+
 
 @cache
 def degrees_and_orders(lmin: int, lmax: int) -> tuple[Indices, Indices]:

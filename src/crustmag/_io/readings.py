@@ -9,6 +9,7 @@ from typing import Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from crustmag._base.messages import printable
 from crustmag._base.vocabulary import snake_case
 
 # Where a unit or a coordinate system comes from: the file or its format, a remark in the file,
@@ -87,7 +88,7 @@ class Reading:
     def lines(self) -> list[str]:
         """For a terminal, so without the control characters that a file's names may hold."""
         lines = [self.heading, *(f"  {label}: {text}" for label, text in self.facts())]
-        return ["".join(c if c.isprintable() else " " for c in line) for line in lines]
+        return [printable(line) for line in lines]
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self)

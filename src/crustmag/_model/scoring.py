@@ -12,10 +12,10 @@ from crustmag._base.rounding import significant
 from crustmag._base.seen import UNSEEN, Seen
 from crustmag._config.schema import Tests
 from crustmag._config.sources import label
+from crustmag._field.coefficients import LAST_MF7_DEGREE
 from crustmag._field.scores import Scorer, Scores
 from crustmag._model.inputs import Inputs
 
-_TOP_UNSEEN_DEGREE = 133  # where MF7 ends
 _OF_A_FIT = ("correlation_held_out", "correlation_regions_held_out", "without_geology", "cautions")
 _DIGITS = 9
 _SAME_NUMBER = 1e-7
@@ -85,7 +85,7 @@ def unseen_band(inputs: Inputs, seen: Seen = UNSEEN) -> tuple[int, int] | None:
 def band_above(inputs: Inputs, degree: int) -> tuple[int, int] | None:
     """The same for anything that has seen no more than `degree`."""
     low = max(inputs.config.scored_degrees[1], degree) + 1
-    high = min(inputs.observed.lmax, inputs.grid.rows - 1, _TOP_UNSEEN_DEGREE)
+    high = min(inputs.observed.lmax, inputs.grid.rows - 1, LAST_MF7_DEGREE)
     return (low, high) if low <= high and inputs.observed.band(low, high).values.any() else None
 
 

@@ -12,7 +12,11 @@ from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError
 from crustmag._base.plausible import check_plausible
 from crustmag._base.seen import SEEN_KEY, Seen
-from crustmag._field.coefficients import Coefficients, degrees_and_orders
+from crustmag._field.coefficients import (
+    FIRST_CRUSTAL_DEGREE,
+    Coefficients,
+    degrees_and_orders,
+)
 from crustmag._io.gauss.conventions import Conventions, stated_conventions
 from crustmag._io.gauss.formats import parse
 from crustmag._io.gauss.rows import Lines, Model
@@ -22,7 +26,6 @@ from crustmag._io.text import decode, read_bytes, read_text
 
 _LARGEST_MEMBER_BYTES = 200_000_000
 _PLAIN_SIGNS = str.maketrans("−–\xa0\u202f", "--  ")
-_FIRST_CRUSTAL_DEGREE = 16
 # How release 0.1 marked a model.shc.
 _RELEASED_MARK = re.compile(r"# This model is (?:partly )?(\w+), so its scores are in sample")
 _SPACED_ROW = re.compile(r"^[ \t]*(?:[gh][ \t;]+)?\d+[ \t;]+-?\d+[ \t;]+[-+]?\d*,\d", re.M)
@@ -78,7 +81,7 @@ def _crustal_rms_nt(model: Coefficients) -> float:
     degree, _ = degrees_and_orders(model.lmin, model.lmax)
     with np.errstate(over="ignore"):
         return math.sqrt(
-            np.sum((degree + 1) * model.values**2, where=degree >= _FIRST_CRUSTAL_DEGREE)
+            np.sum((degree + 1) * model.values**2, where=degree >= FIRST_CRUSTAL_DEGREE)
         )
 
 

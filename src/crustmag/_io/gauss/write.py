@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from crustmag._base.arrays import REFERENCE_RADIUS_KM
+from crustmag._base.messages import printable
 from crustmag._base.seen import UNSEEN, Seen
 from crustmag._field.coefficients import Coefficients, degrees_and_orders
 
@@ -33,7 +34,7 @@ def write_shc(
     degree, order = degrees_and_orders(coefficients.lmin, coefficients.lmax)
     rows = zip(degree.tolist(), order.tolist(), coefficients.values.tolist(), strict=True)
     lines = [
-        *("# " + "".join(c if c.isprintable() else " " for c in note) for note in notes),
+        *("# " + printable(note) for note in notes),
         f"{coefficients.lmin} {coefficients.lmax} 1 1 1",
         repr(float(epoch)),
         *(f"{n:4d} {m:5d} {value: .16e}" for n, m, value in rows),

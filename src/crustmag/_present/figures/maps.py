@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from crustmag._base.arrays import Array
+from crustmag._base.grid import global_rms
 from crustmag._present.figures.style import (
     PAGE_WIDTH,
     Record,
@@ -69,7 +69,7 @@ def field_figure(fields: Mapping[str, Array], score: Record) -> Figure:
     for index, (name, picture) in enumerate(zip(titles, pictures, strict=True)):
         axes = figure.add_axes((*corners[index], *size))
         draw_map(axes, picture, scale)
-        panel_title(axes, index, f"{titles[name]}, rms {_rms(fields[name]):.2f} nT")
+        panel_title(axes, index, f"{titles[name]}, rms {global_rms(fields[name]):.2f} nT")
     figure.text(*note, correlation_text(score).capitalize().replace(", ", comma), ha="center")
     scale.draw_bar(figure.add_axes(bar), field_label(score))
     return figure
@@ -100,8 +100,3 @@ def field_titles(score: Record) -> dict[str, str]:
 def field_label(score: Record) -> str:
     low, high = score["degrees"]
     return f"Vertical field, down, at {score['altitude_km']:g} km, degrees {low}–{high} (nT)"
-
-
-def _rms(grid: Array) -> float:
-    areas = np.sin((np.arange(len(grid)) + 0.5) * np.pi / len(grid))
-    return float(np.sqrt(np.average(np.square(grid).mean(axis=1), weights=areas)))

@@ -1,15 +1,13 @@
 """What `crustmag boundaries` prints and writes."""
 
-from contextlib import suppress
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from crustmag._base.errors import InputError
-from crustmag._io.results import read_json
 from crustmag._present.figures import style
 from crustmag._present.figures.boundaries import boundaries_figure
 from crustmag._present.results import paper
+from crustmag._present.results.files import refuse_unless_earlier
 from crustmag._studies.boundaries.study import Boundaries
 from crustmag._studies.region.outline import GLOBE
 
@@ -58,10 +56,7 @@ def text(result: Boundaries) -> str:
 
 def refuse_to_overwrite(folder: Path) -> None:
     """Only an earlier test's files are replaced."""
-    with suppress(InputError):
-        if "maps" in read_json(folder / "boundaries.json"):
-            return
-    paper.refuse_taken(folder, _FILES, "test")
+    refuse_unless_earlier(folder, _FILES, "test", "boundaries.json", "maps")
 
 
 def _subject(result: Boundaries) -> str:

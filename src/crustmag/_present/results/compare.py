@@ -11,6 +11,7 @@ from crustmag._present.figures.region_canvas import Limits
 from crustmag._present.figures.style import paper_style, shorten
 from crustmag._present.report.comparison_page import comparison_page, is_comparison_page
 from crustmag._present.results import paper
+from crustmag._present.results.files import refuse_taken
 from crustmag._present.text.comparison_verdict import evidence, headline
 from crustmag._present.text.methods import bibliography, methods
 from crustmag._studies.compare.study import LETTERS, Comparison
@@ -63,7 +64,7 @@ def refuse_to_overwrite(folder: Path) -> None:
     """Only an earlier comparison's files are replaced. Once, its page was the only one."""
     is_earlier = is_comparison_page(folder / "report.html")
     if not (is_earlier and (folder / "comparison.json").is_file()):
-        paper.refuse_taken(folder, _FILES[is_earlier:], "comparison")
+        refuse_taken(folder, _FILES[is_earlier:], "comparison")
 
 
 def _record(comparison: Comparison) -> dict[str, Any]:

@@ -1,7 +1,5 @@
 """The files and figures of an inversion."""
 
-import os
-from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -10,17 +8,16 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from crustmag._base.arrays import REFERENCE_RADIUS_KM, Array
-from crustmag._base.errors import InputError
 from crustmag._config.sources import label
-from crustmag._io.atomic import atomic_path
 from crustmag._io.gauss.write import write_shc
 from crustmag._io.grids.write import GridVariable, write_geotiff
-from crustmag._io.results import read_json, write_grids, write_json
+from crustmag._io.results import write_grids, write_json
 from crustmag._io.samples import write_samples
 from crustmag._io.tables.write import write_table
 from crustmag._present.figures import style
 from crustmag._present.figures.inversion import maps_figure, spectra_figure
 from crustmag._present.qgis import styles
+from crustmag._present.results.files import refuse_unless_earlier, replacing
 from crustmag._present.text.inversion import band, limits
 from crustmag._studies.invert.files import FILES
 from crustmag._studies.invert.inversion import GRIDS, Inversion
@@ -40,10 +37,11 @@ def plot(inversion: Inversion, *, spectra: bool = False) -> Figure:
 
 def save(inversion: Inversion, folder: Path, fingerprint: str | None = None) -> list[Path]:
     """Write all the files or none. `fingerprint` is that of the workflow's run."""
-    _refuse_to_overwrite(folder)
+    # A run and a project have files of the same names.
+    refuse_unless_earlier(folder, FILES, "inversion", "summary.json", "negative_km2")
     summary, table, seen = _summary(inversion), inversion.provinces, inversion.seen
-    with ExitStack() as stack, style.paper_style():
-        paths = {name: stack.enter_context(atomic_path(folder / name)) for name in FILES[::-1]}
+    with replacing(folder, FILES[::-1]) as scratch, style.paper_style():
+        paths = dict(zip(FILES[::-1], scratch, strict=True))
         _write_grids(inversion, paths)
         for name, what, coefficients in (
             ("model.shc", "Posterior mean", inversion.mean_field),
@@ -98,14 +96,3 @@ def _summary(inversion: Inversion) -> dict[str, Any]:
 
 def _significant(inversion: Inversion) -> Array:
     return significant_change(inversion.grids["change"], inversion.grids["vis_sd"])
-
-
-def _refuse_to_overwrite(folder: Path) -> None:
-    """A run and a project have files of the same names. Only an inversion's are replaced."""
-    with suppress(InputError):
-        if "negative_km2" in read_json(folder / "summary.json"):
-            return
-    if taken := [folder / name for name in FILES if os.path.lexists(folder / name)]:
-        raise InputError(
-            f"{taken[0]}: exists, and is not an earlier inversion's. Choose another folder."
-        )

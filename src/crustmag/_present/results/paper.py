@@ -1,6 +1,5 @@
 """The files that the regional studies write for a paper."""
 
-import os
 from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
@@ -9,7 +8,6 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from crustmag._base.errors import InputError
 from crustmag._io.atomic import atomic_path
 from crustmag._io.results import write_json
 from crustmag._io.tables.write import write_table
@@ -48,10 +46,3 @@ def write_all(folder: Path, contents: Mapping[str, Any]) -> list[Path]:
 def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     """The rows, with None for what is missing."""
     return list(table.astype(object).where(table.notna(), None).to_dict("records"))
-
-
-def refuse_taken(folder: Path, names: tuple[str, ...], study: str) -> None:
-    if taken := [folder / name for name in names if os.path.lexists(folder / name)]:
-        raise InputError(
-            f"{taken[0]}: exists, and is not an earlier {study}'s. Choose another folder."
-        )

@@ -1,7 +1,6 @@
 """What `crustmag region` prints and writes."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -9,12 +8,11 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from crustmag._base.errors import InputError
-from crustmag._io.results import read_json
 from crustmag._present.figures import style
 from crustmag._present.figures.region import maps_figure, profile_figure
 from crustmag._present.figures.region_canvas import Limits
 from crustmag._present.results import paper
+from crustmag._present.results.files import refuse_unless_earlier
 from crustmag._present.text.methods import bibliography, methods
 from crustmag._present.text.wording import (
     correlation_phrase,
@@ -95,10 +93,7 @@ def text(study: RegionStudy) -> str:
 
 def refuse_to_overwrite(folder: Path) -> None:
     """Only an earlier region's files are replaced."""
-    with suppress(InputError):
-        if "region" in read_json(folder / "score.json"):
-            return
-    paper.refuse_taken(folder, _FILES, "region")
+    refuse_unless_earlier(folder, _FILES, "region", "score.json", "region")
 
 
 def _contrast(study: RegionStudy) -> Iterator[str]:

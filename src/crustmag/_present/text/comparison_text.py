@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from crustmag._base.messages import printable
 from crustmag._present.text.comparison_verdict import (
     evidence,
     findings,
@@ -9,7 +10,7 @@ from crustmag._present.text.comparison_verdict import (
     odds_table,
     robustness_table,
 )
-from crustmag._present.text.wording import correlation_phrase, misfit_text, tuning_text
+from crustmag._present.text.wording import aligned, correlation_phrase, misfit_text, tuning_text
 from crustmag._studies.compare.input_changes import Change
 from crustmag._studies.compare.study import LETTERS, Comparison
 
@@ -25,8 +26,8 @@ def comparison_text(comparison: Comparison) -> str:
             for letter, model in lettered
         ],
         [f"{headline(comparison)}.", *evidence(comparison)],
-        _aligned(odds_table(comparison)),
-        _aligned(robustness_table(comparison)),
+        aligned(odds_table(comparison)),
+        aligned(robustness_table(comparison)),
         [*findings(comparison), *pair.notes],
         [
             "Scores:  misfit  correlation",
@@ -48,12 +49,7 @@ def comparison_text(comparison: Comparison) -> str:
             lines = [f"{r['rms_before']:6.2f} -> {r['rms_after']:6.2f}  {r['name']}" for r in rows]
             title = f"{outcome.title()} (rms residual in nT):"
             blocks.append([title, *_listed(lines, _MOST_PROVINCES)])
-    return "\n\n".join("\n".join(map(_printable, block)) for block in blocks if block)
-
-
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
 
 
 def _change(change: Change) -> str:
@@ -67,7 +63,3 @@ def _change(change: Change) -> str:
 def _listed(lines: Sequence[str], most: int) -> list[str]:
     more = [f"and {len(lines) - most:,} more"] if len(lines) > most else []
     return [f"  {line}" for line in (*lines[:most], *more)]
-
-
-def _printable(line: str) -> str:
-    return "".join(mark if mark.isprintable() else " " for mark in line)

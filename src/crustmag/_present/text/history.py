@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from crustmag._base.messages import printable
 from crustmag._field.scores import comparable
 from crustmag._present.text.verdict import misfit_change
 from crustmag._present.text.wording import correlation_phrase, misfit_text, tuning, tuning_text
@@ -19,9 +20,11 @@ def history_text(records: Sequence[Record]) -> str:
         label = tuning_text(record["scores"])
         made = f"{record['created'][:16].replace('T', ' ')} UTC"
         about = ", ".join(filter(None, [made, label]))
-        lines = [f"{record['number']}. {_plain(record['name'])} ({about})"]
+        lines = [f"{record['number']}. {printable(record['name'])} ({about})"]
         for term, text in _facts(record, scores.get(record.get("parent"))):
-            lines += textwrap.wrap(f"   {term:13}{_plain(text)}", 100, subsequent_indent=" " * 16)
+            lines += textwrap.wrap(
+                f"   {term:13}{printable(text)}", 100, subsequent_indent=" " * 16
+            )
         blocks.append("\n".join(lines))
     return "\n\n".join(blocks)
 
@@ -39,8 +42,3 @@ def _facts(record: Record, parent: Record | None) -> Iterator[tuple[str, str]]:
         misfit += ", on other data or degrees than the parent's"
     yield "misfit", misfit
     yield "correlation", correlation_phrase(score, parent)
-
-
-def _plain(text: str) -> str:
-    """Users' text without the control characters that a terminal would obey."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)

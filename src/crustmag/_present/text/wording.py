@@ -5,8 +5,10 @@ Its own correlation is in sample, and is shown with a test on data that it has n
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
+
+from crustmag._base.messages import printable
 
 Scores = Mapping[str, Any]
 
@@ -42,7 +44,7 @@ def correlation_text(value: float) -> str:
 
 def shorten(text: str, most: int = 40) -> str:
     """Users' text on one line, without its middle if it is long."""
-    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    text = " ".join(printable(text).split())
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
 
 
@@ -152,3 +154,9 @@ def testing_notes(score: Scores) -> Iterator[str]:
             "The test on unseen degrees is left out: the observed model or the grid does not "
             "reach beyond the scored ones."
         )
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The lines of a table, with each column as wide as its widest cell."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

@@ -1,14 +1,13 @@
 """Whether the data support the last save, by the test of `crustmag compare`."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from crustmag._model.model import Model
 from crustmag._model.prediction import Prediction, prediction_of
 from crustmag._present.text.comparison_verdict import evidence
 from crustmag._project.watch.model import State
-from crustmag._studies.compare.odds import Odds
+from crustmag._studies.compare.odds import Odds, odds_record
 from crustmag._studies.compare.study import Comparison
 from crustmag._studies.compare.weighing import share_data, weigh_models
 
@@ -22,9 +21,7 @@ class Verdict(NamedTuple):
     sentences: list[str]
 
     def to_json(self) -> dict[str, Any]:
-        numbers = (
-            asdict(self.odds) if self.odds else dict.fromkeys(("amount", "amount_sd", "log_odds"))
-        )
+        numbers = odds_record(self.odds)
         return {**numbers, "verdict": self.sentences[0], "evidence": self.sentences[1:]}
 
 

@@ -11,7 +11,7 @@ amount_sd is then widened, since K is itself an estimate.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import permutations
 from typing import Literal
 
@@ -72,6 +72,10 @@ class Odds:
         if self.outcome == "neither":
             return f"Neither {first} nor {second} fits the data, though {likelier} is nearer"
         return f"The data favour {likelier} over {other}, at odds of {self.ratio}"
+
+
+def odds_record(odds: Odds | None) -> dict[str, float | None]:
+    return asdict(odds) if odds else dict.fromkeys(("amount", "amount_sd", "log_odds"))
 
 
 def weigh(

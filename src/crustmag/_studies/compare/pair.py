@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from crustmag._base.arrays import Array
-from crustmag._base.grid import Grid
+from crustmag._base.grid import Grid, global_rms
 from crustmag._field.scores import comparable
 from crustmag._geology.rasterise import rasterise
 from crustmag._model.prediction import NO_PROVINCES, Prediction, ProvinceLayer
@@ -39,7 +39,7 @@ class Residuals:
     def floor(self) -> float:
         """The least change of an rms residual, in nT, that is more than noise."""
         peak = np.abs(self.maps[1] - self.maps[0]).max()
-        return max(_FLOOR_OF_OBSERVED * _rms(self.observed[0]), _FLOOR_OF_PEAK * float(peak))
+        return max(_FLOOR_OF_OBSERVED * global_rms(self.observed[0]), _FLOOR_OF_PEAK * float(peak))
 
     def within(self, region: Region) -> tuple[LocalScores, LocalScores]:
         before, after = (
@@ -117,14 +117,9 @@ def _common_residuals(first: Prediction, second: Prediction) -> Residuals | None
     (before, after), (seen, seen_later) = (
         [one[n] for one in fields] for n in ("residual", "observed")
     )
-    same_observed = _rms(seen - seen_later) <= _ROUNDING * _rms(seen)
-    rms = _rms(before), _rms(after)
+    same_observed = global_rms(seen - seen_later) <= _ROUNDING * global_rms(seen)
+    rms = global_rms(before), global_rms(after)
     return Residuals(degrees, altitude, (before, after), rms, (seen, seen_later), same_observed)
-
-
-def _rms(field: Array) -> float:
-    areas = Grid(len(field)).cell_areas_km2
-    return float(np.sqrt(np.average((field**2).mean(axis=1), weights=areas)))
 
 
 def _by_province(layer: ProvinceLayer, residuals: Residuals) -> ProvinceLayer:

@@ -2,7 +2,7 @@
 
 import string
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,7 +15,7 @@ from crustmag._base.errors import InputError
 from crustmag._model.model import Model
 from crustmag._model.prediction import Prediction, prediction_of
 from crustmag._studies.compare.contrast import Contrast, contrast, where_they_differ
-from crustmag._studies.compare.odds import Odds
+from crustmag._studies.compare.odds import Odds, odds_record
 from crustmag._studies.compare.pair import Pair, compare_pair
 from crustmag._studies.compare.robustness import varied_models
 from crustmag._studies.compare.weighing import common_degrees, share_data, weigh_models
@@ -108,7 +108,7 @@ class Comparison(Result):
     def robustness(self) -> pd.DataFrame | None:
         """A row for each setting of a sweep and each model after the first."""
         rows = [
-            {**setting, "model": LETTERS[at], **_numbers(odds.get((0, at))), "verdict": verdict}
+            {**setting, "model": LETTERS[at], **odds_record(odds.get((0, at))), "verdict": verdict}
             for setting, odds, verdict in self.variants
             for at in range(1, len(self.models))
         ]
@@ -144,7 +144,7 @@ class Comparison(Result):
 
     def _row(self, at: int) -> dict[str, Any]:
         model, odds, change = self.models[at], self.odds.get((0, at)), self.contrast(0, at)
-        row = {"model": LETTERS[at], "name": model.name, **_numbers(odds)}
+        row = {"model": LETTERS[at], "name": model.name, **odds_record(odds)}
         row |= {
             "contrast_si_km": change and change.vis,
             "contrast_area_km2": change and change.area_km2,
@@ -202,7 +202,3 @@ def compare(
         one = Comparison(varied, found, weigh_models(varied, found))
         variants.append(Variant(setting, one.odds, one.verdict))
     return Comparison(models, found, weigh_models(models, found), line, tuple(variants))
-
-
-def _numbers(odds: Odds | None) -> dict[str, float | None]:
-    return asdict(odds) if odds else dict.fromkeys(("amount", "amount_sd", "log_odds"))

@@ -15,7 +15,7 @@ import shapely
 from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError, warn
 from crustmag._config.sources import find_file, label, locate
-from crustmag._field.coefficients import Coefficients
+from crustmag._field.coefficients import FIRST_CRUSTAL_DEGREE, Coefficients
 from crustmag._field.induction import core_field
 from crustmag._field.points import field_at, total_field_anomaly
 from crustmag._io.gauss.read import read_coefficients
@@ -25,13 +25,7 @@ from crustmag._studies.field.measurements import Measurements
 from crustmag._studies.field.result import COMPONENTS, Field
 from crustmag._studies.field.scores import Agreement, Predicted
 from crustmag._studies.field.sites import Sites, cells_over
-from crustmag._studies.field.source import (
-    FIRST_CRUSTAL_DEGREE,
-    Band,
-    Source,
-    band_of,
-    holds_main_field,
-)
+from crustmag._studies.field.source import Band, Source, band_of, holds_main_field
 from crustmag._studies.region.outline import GLOBE
 from crustmag._studies.result import progress
 

@@ -14,16 +14,14 @@ from crustmag._base.errors import InputError
 from crustmag._base.grid import coarsest_resolution
 from crustmag._base.limits import MAX_DEGREE
 from crustmag._config.sources import label
-from crustmag._field.coefficients import Coefficients
+from crustmag._field.coefficients import FIRST_CRUSTAL_DEGREE, LAST_MF7_DEGREE, Coefficients
 from crustmag._model.model import Model, inputs_of
 from crustmag._model.prediction import Prediction, prediction_of
 from crustmag._model.stamps import own_files
 from crustmag._studies.invert.inversion import Inversion
-from crustmag._studies.invert.problem import CRUSTAL_DEGREES
 
 Band = tuple[int, int]
 
-FIRST_CRUSTAL_DEGREE = CRUSTAL_DEGREES[0]
 DEFAULT_EPOCH = 2005.0
 _STANDARD_MODELS = {"main_field": "igrf14", "observed": "wmmhr"}
 _WEAKEST_CORE_DIPOLE_NT = 1000
@@ -89,7 +87,7 @@ class Source:
         if errors is not None:
             samples = [replace(mean, values=row) for row in errors]
             more["errors"] = lambda band: [one.band(*band) for one in samples]
-        usual = CRUSTAL_DEGREES[0], max(CRUSTAL_DEGREES[1], inverted[1])
+        usual = FIRST_CRUSTAL_DEGREE, max(LAST_MF7_DEGREE, inverted[1])
         return cls(name, lambda band: band_of(mean, band, name), usual, **more)
 
     @classmethod

@@ -150,8 +150,7 @@ class Inversion(Result):
         )
 
     def _array(self, name: str, values: Array, meaning: str | None = None) -> "DataArray":
-        array = to_data_array(values.copy(), name, meaning or GRIDS[name], "SI km")
-        return array.assign_attrs(self.seen.metadata())
+        return to_data_array(values, name, meaning or GRIDS[name], "SI km", self.seen)
 
     def _summary(self) -> list[str]:
         lines = [

@@ -9,7 +9,7 @@ from scipy import sparse
 from crustmag._base.arrays import Array
 from crustmag._base.errors import InputError
 from crustmag._base.grid import Grid, overlaps
-from crustmag._field.coefficients import Coefficients
+from crustmag._field.coefficients import FIRST_CRUSTAL_DEGREE, Coefficients
 from crustmag._field.induction import Induction
 from crustmag._model.inputs import Inputs
 from crustmag._studies.unmapped.posterior import Posterior, condition
@@ -17,7 +17,6 @@ from crustmag._studies.unmapped.prior import Prior, is_oceanic, process_grid, pr
 from crustmag._studies.unmapped.process import Process
 from crustmag._studies.unmapped.scalar import ScalarTransform, global_mean
 
-CRUSTAL_DEGREES = (16, 133)  # from where the core's field ends to where MF7 does
 _LAST_DEGREE = 150  # of the result: the prior's harmonics end soon after it
 _UNEARTHLY_RMS_SI_KM = 10.0
 
@@ -83,8 +82,8 @@ class Problem:
             raise InputError(
                 f"{self.inputs.observed.source}: its degrees {band[0]}-{band[1]} would need VIS to "
                 f"change by {rms:,.0f} SI km rms, where the Earth's is below 1. Leave out the "
-                f"core's field, which reaches degree {CRUSTAL_DEGREES[0] - 1}, and check the units "
-                "of that file and of the model."
+                f"core's field, which reaches degree {FIRST_CRUSTAL_DEGREE - 1}, and check the "
+                "units of that file and of the model."
             )
         return posterior
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from crustmag._base.arrays import Array
+from crustmag._field.coefficients import FIRST_CRUSTAL_DEGREE
 from crustmag._studies.invert.inversion import Inversion
-from crustmag._studies.invert.problem import CRUSTAL_DEGREES
 
 
 def lowes_spectra(inversion: Inversion) -> dict[str, Array]:
@@ -15,7 +15,7 @@ def lowes_spectra(inversion: Inversion) -> dict[str, Array]:
     def power(values: Array) -> Array:
         return np.add.reduceat(values**2, degree**2 - 1, axis=-1) * (degree + 1.0)
 
-    first = min(max(observed.lmin, CRUSTAL_DEGREES[0]), problem.degrees[0])
+    first = min(max(observed.lmin, FIRST_CRUSTAL_DEGREE), problem.degrees[0])
     known = observed.band(first, min(observed.lmax, problem.max_degree))
     padded = np.full(len(mean), np.nan)
     padded[first**2 - 1 :][: len(known.values)] = known.values

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from crustmag._base.seen import Seen
-from crustmag._field.coefficients import Coefficients
+from crustmag._field.coefficients import FIRST_CRUSTAL_DEGREE, LAST_MF7_DEGREE, Coefficients
 from crustmag._field.scores import Scorer, correlation, vertical_field_weights
-from crustmag._studies.invert.problem import CRUSTAL_DEGREES, Problem
+from crustmag._studies.invert.problem import Problem
 from crustmag._studies.unmapped.posterior import Posterior
 
 Band = tuple[int, int]
@@ -48,8 +48,8 @@ class Validation:
 def validate(problem: Problem, posterior: Posterior, seed: int) -> list[Validation]:
     """The tests on the degrees above and below the band. If there are none, on a narrower band."""
     (low, high), observed = problem.degrees, problem.inputs.observed
-    first = max(observed.lmin, CRUSTAL_DEGREES[0])
-    last = _last_degree(observed, max(high, CRUSTAL_DEGREES[1]))
+    first = max(observed.lmin, FIRST_CRUSTAL_DEGREE)
+    last = _last_degree(observed, max(high, LAST_MF7_DEGREE))
     bands = [(high + 1, last)] * (last - high >= _FEWEST_DEGREES)
     bands += [(first, low - 1)] * (first < low)
     if not bands:

@@ -4,15 +4,13 @@ An estimator is a row of weights on the residual's Gauss coefficients.
 """
 
 import numpy as np
-from ducc0.fft import good_size
 from scipy import sparse
 
 from crustmag._base.arrays import Array
-from crustmag._base.grid import Grid
 from crustmag._field.induction import Induction
 from crustmag._model.inputs import Inputs
 from crustmag._studies.unmapped.posterior import Posterior, condition
-from crustmag._studies.unmapped.prior import Prior
+from crustmag._studies.unmapped.prior import Prior, least_grid
 from crustmag._studies.unmapped.process import Process
 from crustmag._studies.unmapped.scalar import global_mean, steradians
 
@@ -23,7 +21,7 @@ _TOLERANCE = 0.03
 def coarse_process(inputs: Inputs) -> Process:
     """For a model's scored degrees, on a grid and to a tolerance that suffice for an error."""
     degrees = inputs.config.scored_degrees
-    grid = Grid(good_size(9 * (degrees[1] + 20) // 8 + 1, True))
+    grid = least_grid(degrees[1])
     prior = Prior.of(inputs.linear, inputs.pieces.coverage, grid)
     return Process(prior, inputs.main_field, degrees, _TOLERANCE)
 

@@ -17,11 +17,10 @@ from scipy import sparse
 
 from crustmag._base.arrays import Array
 from crustmag._base.grid import Grid, overlaps
+from crustmag._field.coefficients import FIRST_CRUSTAL_DEGREE
 from crustmag._geology.coverage import Coverage
 from crustmag._sources.linear import LinearModel
 from crustmag._studies.unmapped.scalar import ScalarTransform, global_mean, steradians
-
-_FIRST_CRUSTAL_DEGREE = 16
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,12 @@ class Hyperparameters:
 
 def process_grid(lmax: int) -> Grid:
     """The grid that the unmapped crust needs for a field up to this degree: 1° up to degree 140."""
-    return Grid(180 if lmax <= 140 else good_size(9 * (lmax + 20) // 8 + 1, True))
+    return Grid(180) if lmax <= 140 else least_grid(lmax)
+
+
+def least_grid(lmax: int) -> Grid:
+    """The coarsest grid on which the harmonics of u reach 20 degrees beyond `lmax`."""
+    return Grid(good_size(9 * (lmax + 20) // 8 + 1, True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +134,7 @@ class Prior:
     def draw_hidden(self, random: np.random.Generator) -> Array:
         """A crust of the degrees that the core hides, with an expected rms of 1."""
         degree = self.transform.degree
-        power = np.where(degree < _FIRST_CRUSTAL_DEGREE, 1 / (degree + 1), 0.0)
+        power = np.where(degree < FIRST_CRUSTAL_DEGREE, 1 / (degree + 1), 0.0)
         variance = 4 * np.pi * power / power[self.transform.order == 0].sum() / (2 * degree + 1)
         return self.transform.synthesise(np.sqrt(variance) * self.transform.white_noise(random))
 
